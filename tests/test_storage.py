@@ -45,7 +45,16 @@ def test_the_version_1_file_opens_whole():
     scores = model.score_table(ROWS)
     for name in ("probability", "probability_low", "probability_high"):
         np.testing.assert_allclose(scores[name], ROWS[name], rtol=1e-9)
-    assert json.loads(storage.dumps(model.model_)) == json.loads(VERSION_1)
+    assert holds(json.loads(storage.dumps(model.model_)), json.loads(VERSION_1) | {"version": 2})
+
+
+def holds(saved, original):
+    """Everything in `original` is in `saved`, which may have more fields."""
+    if isinstance(original, dict):
+        return all(holds(saved[key], value) for key, value in original.items())
+    if isinstance(original, list):
+        return len(saved) == len(original) and all(map(holds, saved, original))
+    return saved == original
 
 
 def edited(**changes):
@@ -59,7 +68,7 @@ def edited(**changes):
         (b"", "not a model file"),
         (b'{"learner": {}}', "not a model file"),
         (b"[" * 100_000, "not a model file"),
-        (edited(version=2), "newer"),
+        (edited(version=storage.VERSION + 1), "newer"),
         (edited(threshold=7), "threshold"),
         (edited(logit_share=float("nan")), "logit_share"),
         (edited(slopes=[1.0]), "damaged"),

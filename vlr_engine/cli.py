@@ -73,7 +73,7 @@ def _fit(options: argparse.Namespace) -> None:
     with _bar(desc="Fitting", unit=" edges tried") as bar:
 
         def advance(step: Step, name: str) -> None:
-            bar.set_postfix_str(f"tree {step.link.edge.tree}: {name}", refresh=False)
+            bar.set_postfix_str(f"tree {step.tree}: {name}", refresh=False)
             bar.update()
 
         model = fit_model(data.inputs, data.y, settings, outcome, on_step=advance)

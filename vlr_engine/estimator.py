@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -24,8 +25,14 @@ from vlr_engine.explaining.scoring import score_table
 from vlr_engine.fitting import inference
 from vlr_engine.fitting.eligibility import copula_features
 from vlr_engine.fitting.fit import fit_model
-from vlr_engine.model.fitted import FittedModel
-from vlr_engine.model.named_edges import FittedEdge, fitted_edges, given_edge
+from vlr_engine.model.fitted import FittedModel, Step
+from vlr_engine.model.named_edges import (
+    FittedEdge,
+    Interaction,
+    fitted_edges,
+    given_edge,
+    interactions,
+)
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.vinecop import to_vinecop
 from vlr_engine.tables.array_likes import as_classes, as_table, has_names, one_row
@@ -51,14 +58,30 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
     kinds : mapping, optional
         Column name (or position) to its kind, where the inferred one is not wanted.
     interacting : sequence, optional
-        The only columns that may enter a copula, by name or position.
+        The only columns that may enter an interaction, by name or position.
     connected : bool
         Grow each tree from its first edge instead of as a forest.
     validation_fraction : float
         Above 0, an edge's gain is measured on this share of the rows, set aside until the end.
     structure : sequence, optional
         Fit these edges instead of selecting: each `(first, second)`, `(first, second, given)`,
-        a `GivenEdge`, or an item of another model's `edges_`.
+        a `GivenEdge`, or an item of another model's `edges_` or `interactions_`.
+    pairs : "copula" or "all"
+        "all" lets any two columns interact through free terms, which compete with the copulas.
+        With `curves=True` that is the flexible model, the one for real tables.
+    special : "auto" or mapping
+        Column name to the numbers in it that are codes, such as -9 for "unknown". `{}` for none.
+    monotone : mapping, optional
+        Column name to 1 (the probability never falls as it rises) or -1 (it never rises). Such a
+        column stays out of interactions.
+    required : sequence, optional
+        Interactions, written as for `structure`, that go in before the selection and stay.
+    forbidden : sequence, optional
+        Pairs of columns that may not interact.
+    weight_kind : "frequency" or "survey"
+        What `sample_weight` holds: counts of identical cases, or weights whose scale means nothing.
+    prevalence : float, optional
+        The true share of positives, for a table that was sampled by outcome.
 
     Attributes
     ----------
@@ -79,6 +102,13 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         connected: bool = False,
         validation_fraction: float = 0.0,
         structure: Sequence[Any] | None = None,
+        pairs: str = "copula",
+        special: Mapping[Any, Sequence[float]] | str = "auto",
+        monotone: Mapping[Any, int] | None = None,
+        required: Sequence[Any] | None = None,
+        forbidden: Sequence[Any] | None = None,
+        weight_kind: str = "frequency",
+        prevalence: float | None = None,
     ) -> None:
         self.tau = tau
         self.max_trees = max_trees
@@ -90,18 +120,48 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         self.connected = connected
         self.validation_fraction = validation_fraction
         self.structure = structure
+        self.pairs = pairs
+        self.special = special
+        self.monotone = monotone
+        self.required = required
+        self.forbidden = forbidden
+        self.weight_kind = weight_kind
+        self.prevalence = prevalence
 
     @classmethod
     def from_model(cls, model: FittedModel) -> Self:
         settings = {field.name: getattr(model.settings, field.name) for field in fields(Settings)}
-        settings["kinds"] = settings["kinds"] or None
+        for name in ("kinds", "monotone", "required", "forbidden"):
+            settings[name] = settings[name] or None
         return cls(**settings)._holding(model)
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit to a DataFrame as it comes, or an array. `classes_[1]` is the positive class."""
+    def fit(
+        self,
+        X: Any,
+        y: Any,
+        sample_weight: Any = None,
+        *,
+        progress: Callable[[Step, str], bool | None] | None = None,
+    ) -> Self:
+        """Fit to a DataFrame as it comes, or an array, and return the estimator.
+
+        `y` has two classes, of which `classes_[1]` is the positive one. `sample_weight` has a
+        number from zero up for each row; see `weight_kind`. `progress(step, name)` hears of each
+        interaction tried. Once it returns True, the model so far is finished and kept.
+        """
         table = as_table(X)
         classes, outcome, indicator = as_classes(y, len(table))
-        model = fit_model(table, indicator, self._settings(table), outcome, named=has_names(X))
+        answers: list[bool | None] = []
+        model = fit_model(
+            table,
+            indicator,
+            self._settings(table),
+            outcome,
+            named=has_names(X),
+            weights=sample_weight,
+            on_step=lambda step, name: answers.append(progress(step, name) if progress else None),
+            should_stop=lambda: any(answers),
+        )
         for message in model.training.warnings:
             warnings.warn(message, FitWarning, stacklevel=2)
         negative, positive = classes.tolist()
@@ -191,6 +251,11 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         return fitted_edges(self._model)
 
     @property
+    def interactions_(self) -> list[Interaction]:
+        """The free terms, then the copula edges, each with its `columns` and its `kind`."""
+        return interactions(self._model)
+
+    @property
     def loglik_(self) -> float:
         """Of y given x on the training rows, without any penalty."""
         return self._model.training.loglik
@@ -238,6 +303,16 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
             chosen["interacting"] = tuple(map(name, _listed(self.interacting)))
         if self.structure is not None:
             chosen["structure"] = tuple(given_edge(edge, name) for edge in self.structure)
+        chosen["required"] = tuple(given_edge(edge, name) for edge in self.required or ())
+        banned = (given_edge(edge, name) for edge in self.forbidden or ())
+        chosen["forbidden"] = tuple((edge.first, edge.second) for edge in banned)
+        directions = _mapping("monotone", self.monotone)
+        chosen["monotone"] = {name(column): sign for column, sign in directions if sign != 0}
+        if not isinstance(self.special, str):
+            chosen["special"] = {
+                name(column): _codes(name(column), codes)
+                for column, codes in _mapping("special", self.special)
+            }
         return Settings(**chosen)
 
     def _table(self, X: Any) -> pd.DataFrame:
@@ -273,6 +348,19 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
 def load(path: str | os.PathLike[str]) -> VineLogisticRegression:
     """Open a model file. The result predicts bit for bit as the saved model did."""
     return VineLogisticRegression.from_model(storage.load_model(path))
+
+
+def _mapping(argument: str, given: Any) -> Iterable[tuple[Any, Any]]:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"{argument} must map each column's name to its value, not be {given!r}.")
+    return (given or {}).items()
+
+
+def _codes(column: str, codes: Any) -> tuple[float, ...]:
+    listed = list(_listed(codes))
+    if not all(isinstance(code, Real) and np.isfinite(float(code)) for code in listed):
+        raise InputError(f"The special codes of “{column}” must be numbers, not {codes!r}.")
+    return tuple(map(float, listed))
 
 
 def _listed(items: Any) -> Iterable[Any]:

@@ -1,7 +1,7 @@
 """The model file: versioned, validated JSON. See docs/model-file.md.
 
 The document reuses the model's own dataclasses, so renaming one of their fields changes the
-format. That needs a new `VERSION` and an upgrade in `loads`; the version 1 fixture holds us to it.
+format. That needs a new `VERSION` and an upgrade in `loads`; the fixtures hold us to it.
 """
 
 import json
@@ -9,26 +9,29 @@ import math
 import os
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
+from vlr_engine.arrays import SavedFloats
 from vlr_engine.errors import InputError
 from vlr_engine.files import write_atomically
+from vlr_engine.model.axis import Gate, Profile
 from vlr_engine.model.consistency import fault_in
 from vlr_engine.model.copulas import Link
-from vlr_engine.model.curves import Curve
 from vlr_engine.model.fitted import FittedModel, Training
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.margins import Margins
+from vlr_engine.model.pieces import AnyPiece
 from vlr_engine.model.settings import Settings
+from vlr_engine.model.splits import Split
 from vlr_engine.tables.columns import Column
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.outcome import Outcome
 
 FORMAT = "vine-logistic-regression"
-VERSION = 1
+VERSION = 2
 MOST_BYTES = 300_000_000
 
 Label = str | bool | int | float
@@ -36,12 +39,6 @@ Label = str | bool | int | float
 
 class _Part(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-
-class _Curve(_Part):
-    feature: int
-    knots: list[float]
-    shapes: list[list[float]]
 
 
 class _Document(_Part):
@@ -59,13 +56,18 @@ class _Document(_Part):
     logit_share: float
     slopes: list[float]
     links: tuple[Link, ...]
-    curves: list[_Curve]
+    curves: tuple[Annotated[AnyPiece, Field(discriminator="kind")], ...]
     curve_weights: list[float]
     covariance: list[float]
     term_means: list[float]
     importances: list[float]
     background: list[list[float | None]]
     training: Training
+    gates: tuple[Gate, ...]
+    observed_margins: dict[int, Profile]
+    shift: float
+    splits: tuple[Split, ...] | None
+    effect_importances: SavedFloats | None
 
 
 def dumps(model: FittedModel) -> bytes:
@@ -88,16 +90,18 @@ def dumps(model: FittedModel) -> bytes:
         logit_share=log_odds.logit_share,
         slopes=log_odds.slopes.tolist(),
         links=log_odds.links,
-        curves=[
-            _Curve(feature=curve.feature, knots=curve.knots.tolist(), shapes=curve.shapes.tolist())
-            for curve in log_odds.curves
-        ],
+        curves=cast(tuple[AnyPiece, ...], log_odds.curves),
         curve_weights=log_odds.curve_weights.tolist(),
         covariance=model.covariance[np.triu_indices(log_odds.size)].tolist(),
         term_means=model.term_means.tolist(),
         importances=model.importances.tolist(),
         background=[[None if math.isnan(v) else v for v in r] for r in model.background.tolist()],
         training=model.training,
+        gates=log_odds.gates,
+        observed_margins=log_odds.margins.observed,
+        shift=log_odds.shift,
+        splits=model.training_splits,
+        effect_importances=model.training_effect_sizes,
     )
     # One field a line: readable at the top, compact in the long arrays.
     lines = (
@@ -127,7 +131,7 @@ def loads(content: bytes) -> FittedModel:
         )
     try:
         with np.errstate(all="ignore"):
-            model = _built(_Document.model_validate(raw))
+            model = _built(_Document.model_validate(_from_version_1(raw) if version == 1 else raw))
             fault = fault_in(model)
     except ValidationError as error:
         first = error.errors()[0]
@@ -152,6 +156,19 @@ def load_model(path: str | os.PathLike[str]) -> FittedModel:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
 
 
+def _from_version_1(raw: dict[str, Any]) -> dict[str, Any]:
+    """It knew no codes and had no gates: a gap entered a copula as the median, and still does."""
+    return raw | {
+        "settings": raw["settings"] | {"special": {}},
+        "curves": [curve | {"kind": "curve"} for curve in raw["curves"]],
+        "gates": [],
+        "observed_margins": {},
+        "shift": 0.0,
+        "splits": None,
+        "effect_importances": None,
+    }
+
+
 def _built(document: _Document) -> FittedModel:
     encoder = Encoder(document.columns, document.kinds, document.named)
     log_odds = LogOdds(
@@ -159,12 +176,15 @@ def _built(document: _Document) -> FittedModel:
             encoder.feature_kinds,
             np.array(document.feature_means),
             np.array(document.feature_scales),
+            document.observed_margins,
         ),
         document.logit_share,
         np.array(document.slopes),
         document.links,
-        tuple(Curve(c.feature, np.array(c.knots), np.array(c.shapes)) for c in document.curves),
+        document.curves,
         np.array(document.curve_weights),
+        document.gates,
+        document.shift,
     )
     if len(document.covariance) != log_odds.size * (log_odds.size + 1) // 2:
         raise ValueError("covariance of the wrong size")
@@ -186,6 +206,8 @@ def _built(document: _Document) -> FittedModel:
         document.training,
         document.threshold,
         document.classes,
+        document.splits,
+        document.effect_importances,
     )
 
 

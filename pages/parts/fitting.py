@@ -19,7 +19,7 @@ def start_fit(workspace: Workspace) -> None:
     def work(report: Report) -> None:
         def tell(step: Step, name: str) -> None:
             verdict = "kept" if step.kept else f"short of {step.needed:.1f}, so the tree ends"
-            report(None, f"Tree {step.link.edge.tree}: {name} gains {step.gain:,.1f}, {verdict}")
+            report(None, f"Tree {step.tree}: {name} gains {step.gain:,.1f}, {verdict}")
 
         def should_stop() -> bool:
             return report.should_stop() or workspace.awaited is not ticket

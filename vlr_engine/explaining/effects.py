@@ -55,7 +55,7 @@ def _effect(
     rows = np.tile(model.background[0], (len(at) + 1, 1))
     rows[:, index] = [column.fill, *at]
     moved, background = model.design(rows), model.design(model.background)
-    features = list(model.encoder.features_of[index])
+    features = model.design_lines(index)
 
     eta = np.empty((len(rows), count))
     slopes = np.empty((model.log_odds.size, len(rows)))

@@ -29,8 +29,8 @@ def formula(model: FittedModel) -> str:
             names, coefficients["coefficient"], coefficients["transformed"], strict=True
         )
     ]
-    summands += [f"+ bend[{names[curve.feature]}]" for curve in log_odds.curves]
-    summands += [f"+ g[{edge.label(names)}]" for edge in log_odds.edges]
+    summands += [f"+ bend[{term.name}]" for term in model.terms if term.kind == "curve"]
+    summands += [f"+ g[{term.name}]" for term in model.interactions]
     lines = [f"log-odds[{positive}] =", *(f"    {summand}" for summand in summands), ""]
 
     for link in log_odds.links:

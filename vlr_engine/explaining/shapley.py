@@ -63,13 +63,13 @@ def background_mean(
     size = max(min(_POINTS_AT_ONCE // count, rows), 1)
     mixed = np.empty((len(design), size * count))  # only the term's own features are ever read
     for column in term.columns:
-        for feature in model.encoder.features_of[column]:
+        for feature in model.design_lines(column):
             mixed[feature] = np.tile(background[feature], size)
     means = np.empty(rows)
     for block in row_blocks(rows, size):
         points = len(means[block]) * count
         for column in known:
-            for feature in model.encoder.features_of[column]:
+            for feature in model.design_lines(column):
                 mixed[feature, :points] = np.repeat(design[feature, block], count)
         means[block] = term.values(model.log_odds, mixed[:, :points]).reshape(-1, count).mean(1)
     return means

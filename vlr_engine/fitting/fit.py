@@ -32,6 +32,7 @@ def fit_model(
     outcome: Outcome = ANONYMOUS_OUTCOME,
     *,
     named: bool = True,
+    weights: Floats | None = None,
     on_step: Callable[[Step, str], None] = lambda step, name: None,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> FittedModel:
@@ -48,7 +49,13 @@ def fit_model(
     if not 0 < y.sum() < len(y):
         raise InputError("The training rows hold only one class. A fit needs rows of both.")
 
-    encoder = Encoder.learn(table, settings.kinds, transformed=bool(settings.curves), named=named)
+    encoder = Encoder.learn(
+        table,
+        settings.kinds,
+        transformed=bool(settings.curves),
+        named=named,
+        special=settings.special,
+    )
     # Shuffled, so that the leading rows are a fair sample even of a sorted table.
     order = np.random.default_rng(0).permutation(len(y))
     values, y = encoder.values(table), y[order]
@@ -67,7 +74,7 @@ def fit_model(
             likelihood,
             settings,
             validation,
-            lambda step: on_step(step, step.link.edge.label(names)),
+            lambda step: on_step(step, step.name(encoder)),
         )
         notes, finished = encoder.notes(), True
         if settings.structure is not None:

@@ -65,10 +65,9 @@ def edge_table(model: FittedModel) -> pd.DataFrame:
 
 def path_table(model: FittedModel) -> pd.DataFrame:
     """Every edge that selection tried, in order."""
-    names = model.encoder.feature_names
     return pd.DataFrame(
         [
-            (s.link.edge.label(names), s.link.edge.tree, s.gain, s.needed, s.loglik, s.kept)
+            (s.name(model.encoder), s.tree, s.gain, s.needed, s.loglik, s.kept)
             for s in model.training.path
         ],
         columns=["edge", "tree", "gain", "needed", "loglik", "kept"],

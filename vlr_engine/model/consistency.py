@@ -4,7 +4,7 @@ import numpy as np
 
 from vlr_engine.model.copulas import Link
 from vlr_engine.model.families import FAMILIES
-from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.fitted import FittedModel, Step
 from vlr_engine.model.log_odds import LOGIT_SHARE_LIMIT
 from vlr_engine.model.structure import refusal
 from vlr_engine.tables.columns import Column
@@ -37,23 +37,29 @@ def fault_in(model: FittedModel) -> str | None:
     edges = log_odds.edges
     if any(refusal(edges[:i], edge, encoder.feature_names) for i, edge in enumerate(edges)):
         return "its edges do not form a vine"
-    if len(log_odds.curve_weights) != sum(curve.size for curve in log_odds.curves) or not all(
-        0 <= curve.feature < len(margins.kinds)
-        and margins.kinds[curve.feature] != "binary"
-        and (np.diff(curve.knots) > 0).all()
-        for curve in log_odds.curves
+    if len(log_odds.curve_weights) != sum(piece.size for piece in log_odds.curves) or not all(
+        piece.size and piece.is_sound(encoder) for piece in log_odds.curves
     ):
-        return "a curve is impossible"
+        return "a curve or a free term is impossible"
+    count = len(encoder.columns)
+    if not (
+        all(encoder.column_of[gate.feature] == gate.column for gate in log_odds.gates)
+        and all(p.is_sound(count, 2) and len(p.heights) == 2 for p in margins.observed.values())
+    ):
+        return "a margin is impossible"
     if not (
         0 < training.positives < training.rows
         and len(training.data_taus) == len(edges)
-        and all(_is_sound_link(step.link, margins.kinds) for step in training.path)
+        and all(_is_sound_step(step, model) for step in training.path)
+        and len(training.score_percentiles) in (0, 101)
     ):
         return "the record of its training is impossible"
     if not _has_sound_background(model):
         return "its background rows do not match its columns"
     if not len(model.terms) == len(model.term_means) == len(model.importances):
         return "its terms and their means disagree"
+    if not _has_sound_effects(model):
+        return "its interactions and their parts disagree"
     # Scoring the background exercises every array; a wrong shape raises here.
     values = model.term_values(model.background).sum(axis=1) + log_odds.intercept
     error = np.abs(values - model.decision_function(model.background))
@@ -71,7 +77,32 @@ def _is_sound_column(column: Column) -> bool:
             len(column.levels)
         )
     rising = [column.percentiles, *(column.transform or ())]
-    return len(column.percentiles) == 101 and all((np.diff(v) >= 0).all() for v in rising)
+    return (
+        len(column.percentiles) == 101
+        and len(column.codes) == len(column.code_shares)
+        and all((np.diff(v) >= 0).all() for v in rising)
+    )
+
+
+def _is_sound_step(step: Step, model: FittedModel) -> bool:
+    if step.link:
+        return _is_sound_link(step.link, model.log_odds.margins.kinds)
+    return step.pair is not None and all(0 <= j < len(model.encoder.columns) for j in step.pair)
+
+
+def _has_sound_effects(model: FittedModel) -> bool:
+    splits, sizes, count = (
+        model.training_splits,
+        model.training_effect_sizes,
+        len(model.encoder.columns),
+    )
+    if sizes is not None and sizes.shape != (len(model.effect_names),):
+        return False
+    return splits is None or (
+        [tuple(part.axis.column for part in split) for split in splits]
+        == [term.columns for term in model.interactions]
+        and all(part.is_sound(count) for split in splits for part in split)
+    )
 
 
 def _is_sound_link(link: Link, kinds: tuple[str, ...]) -> bool:

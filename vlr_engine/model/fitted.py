@@ -11,11 +11,13 @@ from scipy.special import expit, ndtri
 
 from vlr_engine.arrays import Floats
 from vlr_engine.errors import InputError
+from vlr_engine.model.axis import value_row
 from vlr_engine.model.copulas import Link
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.margins import Margins
 from vlr_engine.model.settings import Settings
-from vlr_engine.model.terms import Term, term_values, terms_of
+from vlr_engine.model.splits import Split, Splitter
+from vlr_engine.model.terms import Term, pair_name, term_values, terms_of
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.outcome import Outcome
 
@@ -25,10 +27,10 @@ _FARTHEST = 1e12  # standard deviations; keeps η and its variance finite for an
 
 @dataclass(frozen=True)
 class Step:
-    """One edge that selection tried: kept, or the one that ended its tree."""
+    """One interaction that selection tried: kept, or one that did not pay."""
 
-    link: Link
-    """As estimated at that step."""
+    link: Link | None
+    """A copula edge, as estimated at that step; None for a free term."""
     gain: float
     needed: float
     """τ, plus with shrinkage an allowance for having picked the best of `candidates`."""
@@ -36,6 +38,23 @@ class Step:
     loglik: float
     """Of the training rows, with this edge in."""
     kept: bool
+    pair: tuple[int, int] | None = None
+    """A free term's columns."""
+    dropped: bool = False
+    """It was kept at first, and later terms made it spare."""
+
+    @property
+    def kind(self) -> str:
+        return "copula" if self.link else "free"
+
+    @property
+    def tree(self) -> int:
+        return self.link.edge.tree if self.link else 1
+
+    def name(self, encoder: Encoder) -> str:
+        if self.link:
+            return self.link.edge.label(encoder.feature_names)
+        return pair_name(encoder, self.pair or ())
 
 
 @dataclass(frozen=True)
@@ -54,6 +73,10 @@ class Training:
     notes: tuple[str, ...]
     data_taus: tuple[tuple[float, float], ...]
     """For each link, Kendall's tau of its arguments among the rows of each class."""
+    weight: float | None = None
+    """If the rows had weights, how many cases they were worth in all."""
+    score_percentiles: tuple[float, ...] = ()
+    """The 0th to 100th of the training rows' log-odds. A version 1 file has none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +99,45 @@ class FittedModel:
     """The probability from which a row is decided as positive."""
     classes: tuple[str | bool | int | float, str | bool | int | float] | None = None
     """The labels that Python's `fit` was given, with their types."""
+    training_splits: tuple[Split, ...] | None = None
+    """See `splits`. A version 1 file has none."""
+    training_effect_sizes: Floats | None = None
+    """See `effect_importances`."""
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
         return terms_of(self.encoder, self.log_odds)
+
+    @cached_property
+    def interactions(self) -> tuple[Term, ...]:
+        """The last of `terms`: the free ones, then the copulas."""
+        return tuple(term for term in self.terms if term.is_interaction)
+
+    @cached_property
+    def splits(self) -> tuple[Split, ...]:
+        """For each interaction, what its columns do alone: the additive function that is nearest
+        to it over the training rows or, failing those, the background."""
+        if self.training_splits is not None:
+            return self.training_splits
+        splitter, design = (
+            Splitter(self.encoder.columns, self.background),
+            self.design(self.background),
+        )
+        return tuple(
+            splitter.split(term.columns, term.values(self.log_odds, design))
+            for term in self.interactions
+        )
+
+    @property
+    def effect_names(self) -> list[str]:
+        return [*self.encoder.names, *(term.name for term in self.interactions)]
+
+    @cached_property
+    def effect_importances(self) -> Floats:
+        """Each effect's mean distance from zero, in log-odds."""
+        if self.training_effect_sizes is not None:
+            return self.training_effect_sizes
+        return np.abs(self.effect_values(self.background)).mean(axis=0)
 
     @property
     def baseline(self) -> float:
@@ -95,7 +153,17 @@ class FittedModel:
         return self.encoder.values(table)
 
     def design(self, values: Floats) -> Floats:
-        return standardised(self.encoder.features(values), self.log_odds.margins)
+        features = standardised(self.encoder.features(values), self.log_odds.margins)
+        return (
+            np.concatenate([features, values.T[::-1]]) if self.log_odds.reads_values else features
+        )
+
+    def design_lines(self, column: int) -> list[int]:
+        """Every line of a design that depends on this column."""
+        return [
+            *self.encoder.features_of[column],
+            *[value_row(column)] * self.log_odds.reads_values,
+        ]
 
     def decision_function(self, values: Floats) -> Floats:
         eta = np.empty(len(values))
@@ -114,6 +182,24 @@ class FittedModel:
             for index, column in enumerate(found):
                 result[rows, index] = column
         return result
+
+    def effect_values(self, values: Floats) -> Floats:
+        """(rows, effects): all that each column does alone, then what is left of each interaction.
+        With the baseline they sum to the log-odds."""
+        return self.as_effects(self.term_values(values) - self.term_means, values)
+
+    def as_effects(self, centred_terms: Floats, values: Floats) -> Floats:
+        columns, mains = len(self.encoder.columns), len(self.terms) - len(self.interactions)
+        effects = np.zeros((len(values), columns + len(self.interactions)), order="F")
+        for index, term in enumerate(self.terms[:mains]):
+            effects[:, term.columns[0]] += centred_terms[:, index]
+        effects[:, columns:] = centred_terms[:, mains:]
+        for index, split in enumerate(self.splits, start=columns):
+            for part in split:
+                alone = part(values[:, part.axis.column])
+                effects[:, part.axis.column] += alone
+                effects[:, index] -= alone
+        return effects
 
     def standard_error(self, jacobian: Floats) -> Floats:
         """By the delta method, for quantities with these (parameters, quantities) derivatives."""

@@ -1,21 +1,26 @@
-"""The log-odds η = β0 + Σ β_j x_j + Σ curves + Σ g_e, and its Jacobian.
+"""The log-odds η = β0 + Σ β_j x_j + Σ pieces + Σ g_e, and its Jacobian.
 
-A *design* is a (features, rows) array of standardised features. The parameter vector is
-logit π, the p standardised slopes, the curves' weights, then two copula strengths for each link.
+A *design* is an array with one column for each row of a table. Its first p lines are the
+standardised features. If the model `reads_values`, the columns' own values follow; see `axis`.
+The parameter vector is logit π, the p standardised slopes, the pieces' weights, then two copula
+strengths for each link.
 """
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate
 from typing import Self
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Bools, Floats
+from vlr_engine.model.axis import Gate
 from vlr_engine.model.copulas import Link
-from vlr_engine.model.curves import Curve
 from vlr_engine.model.margins import Margins, Offset
+from vlr_engine.model.pieces import Curve, Piece
 from vlr_engine.model.structure import Argument, Edge
 from vlr_engine.model.vine import VinePass
 
@@ -29,8 +34,13 @@ class LogOdds:
     slopes: Floats
     links: tuple[Link, ...] = ()
     """Each after the links that it rests on."""
-    curves: tuple[Curve, ...] = ()
+    curves: tuple[Piece, ...] = ()
+    """Every piece: curves, lookups and free pairs."""
     curve_weights: Floats = field(default_factory=lambda: np.zeros(0))
+    gates: tuple[Gate, ...] = ()
+    """A link is off where the gate of one of its features is closed."""
+    shift: float = 0.0
+    """Added to η, to move it from the sample's share of positives to the true one."""
     share: float = field(init=False)
     """π, the share of class 1 that the margins assume."""
     offset: Offset = field(init=False)
@@ -68,7 +78,7 @@ class LogOdds:
     @property
     def level(self) -> float:
         """The linear part at the features' means."""
-        return self.logit_share + float(self.offset.value.sum())
+        return self.logit_share + float(self.offset.value.sum()) + self.shift
 
     @property
     def level_slopes(self) -> Floats:
@@ -84,10 +94,20 @@ class LogOdds:
     def size(self) -> int:
         return self.strength_index(len(self.links))
 
+    @property
+    def reads_values(self) -> bool:
+        return bool(self.gates) or not all(isinstance(piece, Curve) for piece in self.curves)
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate((piece.size for piece in self.curves), initial=1 + len(self.slopes)))
+
     def curve_slice(self, curve: int) -> slice:
-        """Where a curve's weights sit in the parameter vector."""
-        start = 1 + len(self.slopes) + sum(other.size for other in self.curves[:curve])
-        return slice(start, start + self.curves[curve].size)
+        """Where a piece's weights sit in the parameter vector."""
+        return slice(self._starts[curve], self._starts[curve + 1])
+
+    def link_slice(self, link: int) -> slice:
+        return slice(self.strength_index(link), self.strength_index(link + 1))
 
     def strength_index(self, link: int) -> int:
         """Where a link's class 0 strength sits in the parameter vector; class 1's is next."""
@@ -119,6 +139,22 @@ class LogOdds:
     def with_link(self, link: Link) -> Self:
         return replace(self, links=(*self.links, link))
 
+    def with_piece(self, piece: Piece, weights: Floats | None = None) -> Self:
+        own = np.zeros(piece.size) if weights is None else weights
+        return replace(
+            self, curves=(*self.curves, piece), curve_weights=np.append(self.curve_weights, own)
+        )
+
+    def only(self, parameters: Bools) -> Self:
+        """Without the pieces and links whose parameters are not marked."""
+        weights = parameters[1 + len(self.slopes) : self.strength_index(0)]
+        return replace(
+            self,
+            curves=tuple(p for i, p in enumerate(self.curves) if parameters[self._starts[i]]),
+            curve_weights=self.curve_weights[weights],
+            links=tuple(k for i, k in enumerate(self.links) if parameters[self.strength_index(i)]),
+        )
+
     def passes(
         self, design: Floats, links: Sequence[int], extra: Collection[Argument] = ()
     ) -> tuple[VinePass, VinePass]:
@@ -131,15 +167,12 @@ class LogOdds:
         return np.array(values).reshape(len(links), design.shape[1])
 
     def curve_values(self, design: Floats, curve: int) -> Floats:
-        start = 1 + len(self.slopes)
-        where = self.curve_slice(curve)
-        weights = self.curve_weights[where.start - start : where.stop - start]
-        return self.curves[curve].values(design[self.curves[curve].feature], weights)
+        return self.curves[curve].values_on(design, self.vector[self.curve_slice(curve)])
 
     def values(self, design: Floats) -> Floats:
         """η on each row. Summed term by term, so a row's value never depends on its neighbours."""
         eta = np.full(design.shape[1], self.level)
-        for slope, feature in zip(self.slopes, design, strict=True):
+        for slope, feature in zip(self.slopes, design, strict=False):
             eta += slope * feature
         for curve in range(len(self.curves)):
             eta += self.curve_values(design, curve)
@@ -149,7 +182,7 @@ class LogOdds:
 
     def curve_basis(self, design: Floats) -> Floats:
         """(curve weights, rows): the part of the Jacobian that no parameter changes."""
-        bases = [curve.basis(design[curve.feature]) for curve in self.curves]
+        bases = [piece.basis_on(design) for piece in self.curves]
         return np.concatenate(bases) if bases else np.zeros((0, design.shape[1]))
 
     def add_links(
@@ -164,7 +197,7 @@ class LogOdds:
     def main_effects(self, design: Floats, basis: Floats, jacobian: Floats) -> Floats:
         """η without the links. Fills `jacobian` with its derivatives."""
         first_curve, first_link = 1 + len(self.slopes), self.strength_index(0)
-        level_slopes = self.level_slopes
+        level_slopes, design = self.level_slopes, design[: len(self.slopes)]
         jacobian[0] = level_slopes[0]
         np.add(design, level_slopes[1:, None], out=jacobian[1:first_curve], casting="same_kind")
         jacobian[first_curve:first_link] = basis

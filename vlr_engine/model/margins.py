@@ -6,13 +6,14 @@ b = β · scale, and log f₁(x)/f₀(x) = offset + b·z.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri_exp
 
 from vlr_engine.arrays import Floats
+from vlr_engine.model.axis import Profile
 from vlr_engine.model.scores import LOG_ROOT_2PI, Z_LIMIT
 
 _LARGEST_LOG_RATIO = 40.0  # e^40 already makes a rate or an odds ratio all-or-nothing
@@ -201,9 +202,14 @@ class Margins:
     kinds: tuple[str, ...]
     means: Floats
     scales: Floats
+    observed: dict[int, Profile] = field(default_factory=dict)
+    """With curves, β no longer implies a margin. Each continuous feature then has the two classes'
+    normal scores as they were observed, as functions of its column's values."""
 
     def offset(self, slopes: Floats, share: float) -> Offset:
-        result = np.empty((3, len(self.kinds)))
+        result = np.zeros((3, len(self.kinds)))
+        if self.observed:
+            return Offset(*result)
         kinds = np.array(self.kinds)
         for kind in set(self.kinds):
             own = kinds == kind

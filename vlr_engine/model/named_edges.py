@@ -20,6 +20,39 @@ class FittedEdge:
     class1: PairCopula
 
 
+@dataclass(frozen=True)
+class Interaction:
+    """A copula edge or a free term."""
+
+    name: str
+    columns: tuple[str, ...]
+    """The two that it joins, then any that a copula is conditioned on."""
+    kind: str
+    """Either "copula" or "free"."""
+    importance: float
+    """The mean size, in log-odds, of what neither column does alone."""
+    edge: FittedEdge | None = None
+
+
+def interactions(model: FittedModel) -> list[Interaction]:
+    edges = fitted_edges(model)
+    return [
+        Interaction(
+            term.name,
+            tuple(model.encoder.names[column] for column in term.columns),
+            "copula" if edge else "free",
+            float(importance),
+            edge,
+        )
+        for term, importance, edge in zip(
+            model.interactions,
+            model.effect_importances[len(model.encoder.columns) :],
+            [None] * (len(model.interactions) - len(edges)) + edges,
+            strict=True,
+        )
+    ]
+
+
 def fitted_edges(model: FittedModel) -> list[FittedEdge]:
     names = model.encoder.feature_names
     return [
@@ -35,7 +68,10 @@ def fitted_edges(model: FittedModel) -> list[FittedEdge]:
 
 
 def given_edge(edge: Any, name: Callable[[Any], str] = str) -> GivenEdge:
-    """From a `FittedEdge` (whose families stay), a `GivenEdge`, or (first, second[, given])."""
+    """From an `Interaction` or a `FittedEdge` (whose kind and families stay), a `GivenEdge`, or
+    (first, second[, given])."""
+    if isinstance(edge, Interaction):
+        edge = edge.edge or GivenEdge(edge.columns[0], edge.columns[1], kind="free")
     if isinstance(edge, FittedEdge):
         class0, class1 = ((c.family, c.rotation) for c in (edge.class0, edge.class1))
         edge = GivenEdge(edge.first, edge.second, edge.given, (class0, class1))
@@ -44,4 +80,5 @@ def given_edge(edge: Any, name: Callable[[Any], str] = str) -> GivenEdge:
     if not isinstance(edge, GivenEdge):
         raise InputError(f"An edge is (first, second) or (first, second, given), not {edge!r}.")
     given = [edge.given] if isinstance(edge.given, str | int) else edge.given
-    return GivenEdge(name(edge.first), name(edge.second), tuple(map(name, given)), edge.shapes)
+    first, second = name(edge.first), name(edge.second)
+    return GivenEdge(first, second, tuple(map(name, given)), edge.shapes, edge.kind)

@@ -6,9 +6,11 @@ from numbers import Integral, Real
 
 from vlr_engine.errors import InputError
 from vlr_engine.model.families import FAMILIES
+from vlr_engine.tables.weights import WEIGHT_KINDS
 
 Shape = tuple[str, int]
 """A family and its rotation."""
+INTERACTION_KINDS = ("copula", "free")
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class GivenEdge:
     second: str
     given: tuple[str, ...] = ()
     shapes: tuple[Shape, Shape] | None = None
+    kind: str | None = None
+    """Either "copula" or "free". Without it, the fit chooses among those that `pairs` allows."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,13 @@ class Settings:
     connected: bool = False
     validation_fraction: float = 0.0
     structure: tuple[GivenEdge, ...] | None = None
+    pairs: str = "copula"
+    special: dict[str, tuple[float, ...]] | str = "auto"
+    monotone: dict[str, int] = field(default_factory=dict)
+    required: tuple[GivenEdge, ...] = ()
+    forbidden: tuple[tuple[str, str], ...] = ()
+    weight_kind: str = "frequency"
+    prevalence: float | None = None
 
     def __post_init__(self) -> None:
         if self.tau not in ("aic", "bic") and not _between(self.tau, 0, math.inf):
@@ -55,6 +66,31 @@ class Settings:
             raise InputError(
                 f"validation_fraction must be from 0 to 0.9, not {self.validation_fraction!r}."
             )
+        if self.pairs not in ("copula", "all"):
+            raise InputError(f'pairs must be "copula" or "all", not {self.pairs!r}.')
+        if isinstance(self.special, str) and self.special != "auto":
+            raise InputError(
+                f'special must be "auto" or a list of codes for each column, not {self.special!r}.'
+            )
+        for name, direction in self.monotone.items():
+            if direction not in (-1, 1):
+                raise InputError(
+                    f"The direction of “{name}” must be 1 (the probability never falls) or -1 "
+                    f"(it never rises), not {direction!r}."
+                )
+        if self.weight_kind not in tuple(WEIGHT_KINDS):
+            raise InputError(
+                f'weight_kind must be "frequency" or "survey", not {self.weight_kind!r}.'
+            )
+        if self.prevalence is not None and not _between(self.prevalence, 1e-9, 1 - 1e-9):
+            raise InputError(
+                f"prevalence, the true share of positives, must lie between 0 and 1, "
+                f"not {self.prevalence!r}."
+            )
+
+    @property
+    def is_flexible(self) -> bool:
+        return bool(self.curves) and self.pairs == "all"
 
     def threshold(self, rows: int) -> float:
         """τ as a number. An edge has two parameters, so AIC asks for 2 and BIC for log n."""
@@ -65,3 +101,6 @@ class Settings:
 
 def _between(value: object, low: float, high: float) -> bool:
     return isinstance(value, Real) and low <= float(value) <= high
+
+
+FLEXIBLE = Settings(curves=True, pairs="all")

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
 from vlr_engine.arrays import Floats
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.tables.encoder import Encoder
@@ -16,21 +18,42 @@ class Term(ABC):
     columns: tuple[int, ...]
     """Positions in the encoder's columns. For a pair: first, second, then the conditioning ones."""
 
+    @property
+    def is_interaction(self) -> bool:
+        return len(self.columns) > 1
+
     @abstractmethod
     def values(self, model: LogOdds, design: Floats) -> Floats:
         """The term as the formula has it, uncentred, on each row."""
 
+    @abstractmethod
+    def jacobian(self, model: LogOdds, design: Floats) -> Floats:
+        """(parameters, rows) derivatives of `values`."""
+
 
 @dataclass(frozen=True)
 class LinearTerm(Term):
-    """β·x for a number, or the sum of that over a category's dummies."""
+    """β·x for a number and its codes, or the sum of that over a category's dummies."""
 
     kind = "linear"
     features: range
+    pieces: tuple[int, ...] = ()
+    """Positions in `LogOdds.curves` of what the term adds to that."""
 
     def values(self, model: LogOdds, design: Floats) -> Floats:
         own = slice(self.features.start, self.features.stop)
-        return model.slopes[own] @ design[own] + model.coefficients[own] @ model.margins.means[own]
+        line = model.slopes[own] @ design[own] + model.coefficients[own] @ model.margins.means[own]
+        return sum((model.curve_values(design, piece) for piece in self.pieces), line)
+
+    def jacobian(self, model: LogOdds, design: Floats) -> Floats:
+        jacobian, margins = np.zeros((model.size, design.shape[1])), model.margins
+        for feature in self.features:
+            jacobian[1 + feature] = (
+                design[feature] + margins.means[feature] / margins.scales[feature]
+            )
+        for piece in self.pieces:
+            jacobian[model.curve_slice(piece)] = model.curves[piece].basis_on(design)
+        return jacobian
 
 
 @dataclass(frozen=True)
@@ -40,13 +63,27 @@ class MissingTerm(LinearTerm):
 
 @dataclass(frozen=True)
 class CurveTerm(LinearTerm):
-    """A column's line and its bend, which only make sense together."""
+    """A number's line with its bends, steps and single values, which only make sense together."""
 
     kind = "curve"
-    curve: int
 
-    def values(self, model: LogOdds, design: Floats) -> Floats:
-        return super().values(model, design) + model.curve_values(design, self.curve)
+    @property
+    def curve(self) -> int:
+        return self.pieces[0]
+
+
+@dataclass(frozen=True)
+class LevelsTerm(LinearTerm):
+    """A large category's effects, shrunk toward their average."""
+
+    kind = "levels"
+
+
+@dataclass(frozen=True)
+class FreeTerm(LinearTerm):
+    """An interaction of any two columns, with no family assumed."""
+
+    kind = "free"
 
 
 @dataclass(frozen=True)
@@ -59,28 +96,45 @@ class PairTerm(Term):
     def values(self, model: LogOdds, design: Floats) -> Floats:
         return model.link_values(design, [self.link])[0]
 
+    def jacobian(self, model: LogOdds, design: Floats) -> Floats:
+        jacobian = np.zeros((model.size, design.shape[1]))
+        for vine in model.passes(design, [self.link]):
+            vine.add_slopes(jacobian)
+        return jacobian
+
+
+def pair_name(encoder: Encoder, columns: tuple[int, ...]) -> str:
+    return " × ".join(encoder.names[column] for column in columns)
+
 
 def terms_of(encoder: Encoder, model: LogOdds) -> tuple[Term, ...]:
-    """The main effects in the columns' order, then one pair term for each link, in order."""
-    curve_of = {curve.feature: index for index, curve in enumerate(model.curves)}
+    """The main effects in the columns' order, the free terms, then one for each link, in order."""
+    pieces_of: dict[tuple[int, ...], tuple[int, ...]] = {}
+    for index, piece in enumerate(model.curves):
+        columns = piece.columns(encoder)
+        pieces_of[columns] = (*pieces_of.get(columns, ()), index)
     terms: list[Term] = []
     for index, (column, features) in enumerate(
         zip(encoder.columns, encoder.features_of, strict=True)
     ):
         own = features[:-1] if column.gap_share else features
-        if own and own[0] in curve_of:
-            terms.append(CurveTerm(column.name, (index,), own, curve_of[own[0]]))
+        if pieces := pieces_of.pop((index,), ()):
+            shaped = CurveTerm if column.is_numeric else LevelsTerm
+            terms.append(shaped(column.name, (index,), own, pieces))
         elif own:
             terms.append(LinearTerm(column.name, (index,), own))
         if column.gap_share:
             terms.append(MissingTerm(column.feature_names[-1], (index,), features[-1:]))
+    for columns, pieces in pieces_of.items():
+        terms.append(FreeTerm(pair_name(encoder, columns), columns, range(0), pieces))
     for index, edge in enumerate(model.edges):
         columns = tuple(encoder.column_of[j] for j in (edge.first, edge.second, *edge.given))
         terms.append(PairTerm(edge.label(encoder.feature_names), columns, index))
 
     taken: set[str] = set()  # a column may itself be called "age is missing"
     for index, term in enumerate(terms):
-        while terms[index].name in taken:
+        reserved = encoder.names if term.is_interaction else []
+        while terms[index].name in taken or terms[index].name in reserved:
             terms[index] = replace(term, name=f"{terms[index].name} ({term.kind})")
         taken.add(terms[index].name)
     return tuple(terms)

@@ -1,15 +1,34 @@
 """One class's vine on a block of rows: forward for the densities, backward for their slopes."""
 
-from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterable, Sequence
+from functools import reduce
+from typing import Protocol
 
-from vlr_engine.arrays import Floats
+import numpy as np
+
+from vlr_engine.arrays import Bools, Floats
+from vlr_engine.model.axis import Gate
+from vlr_engine.model.copulas import Link
 from vlr_engine.model.families.base import Kernel, Slopes
+from vlr_engine.model.margins import Margins
 from vlr_engine.model.scores import Scores
 from vlr_engine.model.structure import Argument
 
-if TYPE_CHECKING:
-    from vlr_engine.model.log_odds import LogOdds
+
+class Vines(Protocol):
+    """What a pass needs of `LogOdds`."""
+
+    @property
+    def margins(self) -> Margins: ...
+    @property
+    def slopes(self) -> Floats: ...
+    @property
+    def share(self) -> float: ...
+    @property
+    def links(self) -> tuple[Link, ...]: ...
+    @property
+    def gates(self) -> tuple[Gate, ...]: ...
+    def strength_index(self, link: int) -> int: ...
 
 
 class VinePass:
@@ -17,7 +36,7 @@ class VinePass:
 
     def __init__(
         self,
-        model: "LogOdds",
+        model: Vines,
         design: Floats,
         label: int,
         terms: Sequence[int],
@@ -34,7 +53,16 @@ class VinePass:
 
         self.scores: dict[Argument, Scores] = {}
         self._margin_slopes: dict[int, tuple[Floats, Floats]] = {}
+        self._closed: dict[int, Bools] = {}
+        for gate in model.gates:
+            if (gate.feature, ()) in needed and (closed := gate.closed(design)).any():
+                self._closed[gate.feature] = closed
         for feature in sorted(feature for feature, given in needed if not given):
+            if observed := model.margins.observed.get(feature):
+                self.scores[feature, ()] = Scores(
+                    observed.axis.on(design).of(observed.heights[label])
+                )
+                continue
             z, by_slope, by_share = model.margins.scores(
                 feature, design[feature], label, model.slopes, model.share
             )
@@ -45,10 +73,16 @@ class VinePass:
         for index, wanted in reversed(active):
             link = model.links[index]
             a, b = (self.scores[argument] for argument in link.edge.arguments)
-            kernel = self.kernels[index] = link.copulas[label].kernel(a, b, wanted)
+            kernel = link.copulas[label].kernel(a, b, wanted)
+            self.kernels[index] = kernel.where(self.present(link.edge.variables))
             for result, conditional in zip(link.edge.results, kernel.conditionals, strict=True):
                 if conditional:
                     self.scores[result] = conditional[0]
+
+    def present(self, features: Iterable[int]) -> Bools | None:
+        """The rows with a real number for all of these features; None if that is every row."""
+        closed = [self._closed[feature] for feature in features if feature in self._closed]
+        return ~reduce(np.logical_or, closed) if closed else None
 
     def add_slopes(self, jacobian: Floats) -> None:
         """Add this class's part of Σ g over `terms` to the (parameters, rows) Jacobian."""

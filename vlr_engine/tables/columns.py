@@ -1,24 +1,27 @@
 """What is learnt of one column from the training rows, and how its cells become features.
 
 A column's *values* are floats: the number itself, or a label's position in `levels`. A gap is
-NaN and a label never seen in training is `UNSEEN`.
+NaN, a label never seen in training is `UNSEEN`, and a special code stays the number that it is.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Bools, Floats
 from vlr_engine.errors import InputError
 from vlr_engine.tables.cells import GAP_MARKS, tidy_column, to_numbers
 from vlr_engine.tables.kinds import LABEL_KINDS
 from vlr_engine.tables.labels import as_labels, key_of, label_counts, quoted
+from vlr_engine.tables.weights import at_shares
 
 UNSEEN = -1.0
 POOLED_LEVEL = "(rare values)"
 MOST_LEVELS = 40
+MOST_SHRUNK_LEVELS = 600
 LARGEST_NUMBER = 1e150  # its square is still finite
 _TRANSFORM_KNOTS = 25
 
@@ -41,6 +44,12 @@ class Column:
     whole: bool = False
     transform: tuple[tuple[float, ...], tuple[float, ...]] | None = None
     """Values and their normal scores: the monotone map ahead of the margin, if there is one."""
+    codes: tuple[float, ...] = ()
+    """Numbers that stand for something else, in increasing order. Each has a feature."""
+    code_shares: tuple[float, ...] = ()
+    """Of all rows."""
+    shrunk: bool = False
+    """The levels are too many for dummies, so the model looks their effects up in a table."""
 
     @property
     def is_numeric(self) -> bool:
@@ -48,15 +57,18 @@ class Column:
 
     @property
     def feature_names(self) -> list[str]:
-        own = [self.name] if self.is_numeric else [f"{self.name} = {v}" for v in self.levels[1:]]
-        if self.levels == ("0", "1"):
+        if self.is_numeric:
+            own = [self.name, *(f"{self.name} is {self.show(code)}" for code in self.codes)]
+        elif self.levels == ("0", "1"):
             own = [self.name]
+        else:
+            own = [] if self.shrunk else [f"{self.name} = {v}" for v in self.levels[1:]]
         return own + ([f"{self.name} is missing"] if self.gap_share else [])
 
     @property
     def feature_kinds(self) -> list[str]:
-        own = [self.kind] if self.is_numeric else ["binary"] * (len(self.levels) - 1)
-        return own + (["binary"] if self.gap_share else [])
+        own = [self.kind] if self.is_numeric else []
+        return own + ["binary"] * (len(self.feature_names) - len(own))
 
     @property
     def extent(self) -> str:
@@ -83,11 +95,19 @@ class Column:
             values[unseen] = looked_up(tidy_column(cells))[unseen]
         return values
 
+    def is_code(self, values: Floats) -> Bools:
+        return np.isin(values, self.codes)
+
     def features(self, values: Floats) -> list[Floats]:
         gaps = np.isnan(values)
         filled = np.where(gaps, self.fill, values)
         if self.is_numeric:
-            own = [np.interp(filled, *self.transform) if self.transform else filled]
+            coded = [values == code for code in self.codes]
+            if coded:
+                filled[np.any(coded, axis=0)] = self.fill
+            own = [np.interp(filled, *self.transform) if self.transform else filled, *coded]
+        elif self.shrunk:
+            own = []
         else:
             # An unseen label counts as the average of the known ones.
             own = [
@@ -100,6 +120,8 @@ class Column:
         """A value as a reader should see it."""
         if np.isnan(value):
             return "missing"
+        if value in self.codes:
+            return f"code {value:.15g}".replace("-", "−")
         if self.is_numeric:
             return show_number(value)
         return "a value not seen in training" if value == UNSEEN else self.levels[int(value)]
@@ -115,11 +137,22 @@ def finite_numbers(cells: pd.Series) -> Floats:
     return np.clip(to_numbers(cells), -LARGEST_NUMBER, LARGEST_NUMBER)
 
 
-def learn_column(name: str, kind: str, cells: pd.Series, transformed: bool) -> Column:
+def learn_column(
+    name: str,
+    kind: str,
+    cells: pd.Series,
+    transformed: bool,
+    codes: Sequence[float] = (),
+    weights: Floats | None = None,
+) -> Column:
+    """`weights` are above zero, and whole ones give what that many copies of each row would."""
     if kind in LABEL_KINDS:
-        return _learn_levels(name, kind, cells)
+        return _learn_levels(name, kind, cells, transformed, weights)
     numbers = finite_numbers(cells)
-    known = np.sort(numbers[~np.isnan(numbers)])
+    codes = sorted({float(code) for code in codes if (numbers == code).any()})
+    known = numbers[real := ~(np.isnan(numbers) | np.isin(numbers, codes))]
+    counts = None if weights is None else weights[real][np.argsort(known, kind="stable")]
+    known.sort()
     if len(known) == 0 or known[0] == known[-1]:
         raise InputError(
             f"“{name}” cannot be {kind}: it does not hold two different numbers. "
@@ -129,32 +162,37 @@ def learn_column(name: str, kind: str, cells: pd.Series, transformed: bool) -> C
     if kind != "continuous" and (known[0] < 0 or (kind == "count" and not whole)):
         fault = "negative numbers" if known[0] < 0 else "fractions"
         raise InputError(f"“{name}” cannot be {kind}: it holds {fault}. Make it continuous.")
-    percentiles = _at_shares(known, np.linspace(0, 1, 101))
+    percentiles = at_shares(known, np.linspace(0, 1, 101), counts)
     return Column(
         name,
         kind,
         fill=float(percentiles[50]),
-        gap_share=1 - len(known) / len(numbers),
+        gap_share=float(np.average(np.isnan(numbers), weights=weights)),
         percentiles=tuple(percentiles.tolist()),
         whole=whole,
-        transform=_normal_scores(known) if transformed and kind == "continuous" else None,
+        transform=_normal_scores(known, counts) if transformed and kind == "continuous" else None,
+        codes=tuple(codes),
+        code_shares=tuple(float(np.average(numbers == code, weights=weights)) for code in codes),
     )
 
 
-def _at_shares(ordered: Floats, shares: Floats) -> Floats:
-    return ordered[np.round(shares * (len(ordered) - 1)).astype(int)]
-
-
-def _normal_scores(ordered: Floats) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    reach = min(-ndtri(1 / (len(ordered) + 1)), 3.5)
+def _normal_scores(
+    ordered: Floats, weights: Floats | None
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    ends = np.arange(len(ordered) + 1) if weights is None else np.append(0, np.cumsum(weights))
+    reach = min(-ndtri(1 / (max(ends[-1], len(ordered)) + 1)), 3.5)
     shares = np.concatenate([[0, 1], ndtr(np.linspace(-reach, reach, _TRANSFORM_KNOTS))])
-    knots = np.unique(_at_shares(ordered, shares))
-    mid_ranks = (np.searchsorted(ordered, knots) + np.searchsorted(ordered, knots, "right")) / 2
-    return tuple(knots.tolist()), tuple(ndtri(mid_ranks / len(ordered)).tolist())
+    knots = np.unique(at_shares(ordered, shares, weights))
+    below, upto = (ends[np.searchsorted(ordered, knots, side)] for side in ("left", "right"))
+    mid_ranks = np.clip((below + upto) / 2 / ends[-1], 1e-10, 1 - 1e-10)
+    return tuple(knots.tolist()), tuple(ndtri(mid_ranks).tolist())
 
 
-def _learn_levels(name: str, kind: str, cells: pd.Series) -> Column:
-    counts = label_counts(cells)
+def _learn_levels(
+    name: str, kind: str, cells: pd.Series, may_shrink: bool, weights: Floats | None
+) -> Column:
+    counts = label_counts(cells, weights)
+    rows = len(cells) if weights is None else float(weights.sum())
     filled = sum(counts.values())
     if kind == "binary" and len(counts) > 2:
         raise InputError(
@@ -163,9 +201,11 @@ def _learn_levels(name: str, kind: str, cells: pd.Series) -> Column:
     if not counts:
         raise InputError(f"“{name}” is empty in the training rows. Leave it out.")
     labels = list(counts)
-    fewest = min(max(5, len(cells) // 100), 30)
+    fewest = min(max(5, rows // 100), 30)
     common = max(1, sum(count >= fewest for count in counts.values()))
     pooled = labels[min(common, MOST_LEVELS) :]
+    if shrunk := may_shrink and len(labels) > MOST_LEVELS // 2 and len(pooled) > 1:
+        pooled = labels[MOST_SHRUNK_LEVELS:]
     if len(pooled) > 1:
         levels = [*labels[: -len(pooled)], POOLED_LEVEL]
         counts[POOLED_LEVEL] = sum(counts[label] for label in pooled)
@@ -175,10 +215,11 @@ def _learn_levels(name: str, kind: str, cells: pd.Series) -> Column:
         name,
         kind,
         fill=float(levels.index(labels[0])),
-        gap_share=1 - filled / len(cells),
+        gap_share=float(np.average(as_labels(cells)[0] < 0, weights=weights)),
         levels=tuple(levels),
         level_shares=tuple(counts[level] / filled for level in levels),
         pooled=tuple(pooled),
+        shrunk=shrunk,
     )
 
 

@@ -1,6 +1,6 @@
 """DataFrame to features, by rules learnt from the training rows alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -30,9 +30,19 @@ class Encoder:
 
     @classmethod
     def learn(
-        cls, table: pd.DataFrame, kinds: Mapping[str, str], *, transformed: bool, named: bool = True
+        cls,
+        table: pd.DataFrame,
+        kinds: Mapping[str, str],
+        *,
+        transformed: bool,
+        named: bool = True,
+        special: Mapping[str, Sequence[float]] | str = "auto",
+        weights: Floats | None = None,
     ) -> Self:
-        """`kinds` overrides the inferred ones. `transformed` maps numbers to normal scores."""
+        """`kinds` overrides the inferred ones, and `special` names each column's codes.
+
+        `transformed` maps numbers to normal scores, and keeps the levels of a large category.
+        """
         names = [str(name) for name in table.columns]
         if repeated := sorted(set(pd.Index(names)[pd.Index(names).duplicated()])):
             raise InputError(f"The column name {quoted(repeated)} is repeated. Rename one of them.")
@@ -49,7 +59,8 @@ class Encoder:
                 inferred = infer_kind(name, cells, named=named)
                 kind = inferred if inferred == "constant" else kind or inferred
                 if kind not in LEFT_OUT_KINDS:
-                    columns.append(learn_column(name, kind, cells, transformed))
+                    codes = () if isinstance(special, str) else special.get(name, ())
+                    columns.append(learn_column(name, kind, cells, transformed, codes, weights))
             found[name] = str(kind)
 
         encoder = cls(tuple(columns), found, named)
@@ -132,9 +143,14 @@ class Encoder:
         for column in self.columns:
             if column.pooled:
                 notes.append(f"“{column.name}”: {len(column.pooled):,} rare values are pooled.")
+            if column.shrunk:
+                notes.append(
+                    f"“{column.name}”: its {len(column.levels):,} values each have an effect, "
+                    "shrunk toward the average."
+                )
             if column.gap_share:
                 notes.append(
-                    f"“{column.name}”: gaps ({column.gap_share:.1%} of rows) are filled with "
-                    f"{column.show(column.fill)}, and “is missing” is a term of its own."
+                    f"“{column.name}”: gaps ({column.gap_share:.1%} of rows) have an effect of "
+                    "their own."
                 )
         return notes

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from vlr_engine.arrays import Ints
+from vlr_engine.arrays import Floats, Ints
 
 _PLAIN_NUMBER = re.compile(r"[+-]?\d{1,15}(\.\d+)?")
 
@@ -45,10 +45,10 @@ def as_labels(column: pd.Series) -> tuple[Ints, list[str]]:
     return np.array([*merged, -1])[codes], labels
 
 
-def label_counts(column: pd.Series) -> dict[str, int]:
+def label_counts(column: pd.Series, weights: Floats | None = None) -> dict[str, float]:
     """How often each label of a tidied column occurs, commonest first."""
     codes, labels = as_labels(column)
-    counts = np.bincount(codes[codes >= 0], minlength=len(labels)).tolist()
+    counts = np.bincount(codes + 1, weights, len(labels) + 1)[1:].tolist()
     return dict(sorted(zip(labels, counts, strict=True), key=lambda pair: (-pair[1], pair[0])))
 
 

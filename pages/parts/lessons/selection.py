@@ -64,6 +64,7 @@ def _account(fits: Replays, stage: Stage, position: int) -> str:
     step = stage.step
     if step is None:
         return "**Step 0:** plain logistic regression, with no edges."
+    assert step.link  # the lesson fits copulas alone
     edge = step.link.edge
     return (
         f"**Step {position}:** the most promising edge, {plain(edge.label(fits.names))}, "

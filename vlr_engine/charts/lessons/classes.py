@@ -103,7 +103,7 @@ def selection_replay(replays: Replays, tau: float, position: int) -> go.Figure:
         x=numbers,
         y=[step.gain for step in steps],
         marker_color=[ACCENT if step.kept else NEUTRAL for step in steps],
-        hovertext=[step.link.edge.label(replays.names) for step in steps],
+        hovertext=[step.link.edge.label(replays.names) for step in steps if step.link],
         hovertemplate="%{hovertext}: %{y:.1f}<extra></extra>",
         showlegend=False,
     )

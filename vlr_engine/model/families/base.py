@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyvinecopulib as pv
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Bools, Floats
 from vlr_engine.model.scores import Scores
 
 ROTATIONS = (0, 90, 180, 270)
@@ -27,6 +27,13 @@ class Kernel(NamedTuple):
     slopes: Slopes
     conditionals: list[tuple[Scores, Slopes] | None]
     """F(first | second) and F(second | first), where asked for."""
+
+    def where(self, rows: Bools | None) -> "Kernel":
+        """With the density switched off, to 1, outside these rows."""
+        if rows is None:
+            return self
+        first, second, parameter = (slope * rows for slope in self.slopes)
+        return Kernel(self.log_density * rows, Slopes(first, second, parameter), self.conditionals)
 
 
 class Family(ABC):

@@ -1,0 +1,141 @@
+"""Functions of one column, in the column's own values.
+
+A design ends with the columns' values as they are, last column first, so that a part of the model
+finds its column without knowing how many features there are.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from vlr_engine.arrays import Bools, Floats, Ints, SavedFloats
+
+
+def value_row(column: int) -> int:
+    """Where a design holds this column's values."""
+    return -1 - column
+
+
+class Places(NamedTuple):
+    """Each row lies `onward` of the way from its slot to the next."""
+
+    slots: Ints
+    onward: Floats
+
+    def of(self, heights: Floats) -> Floats:
+        """(..., slots) heights to (..., rows) values."""
+        padded = np.concatenate([heights, np.zeros((*heights.shape[:-1], 2), heights.dtype)], -1)
+        values = padded.take(self.slots, axis=-1)
+        if self.onward.any():
+            rise = np.diff(padded).take(self.slots, axis=-1)
+            rise *= self.onward.astype(heights.dtype, copy=False)
+            values += rise
+        return values
+
+    def totals(self, amounts: Floats, size: int) -> Floats:
+        """The transpose of `of`: each row's amount, shared out between its two slots."""
+        passed = amounts * self.onward
+        totals = np.zeros(size + 2)
+        totals += np.bincount(self.slots, amounts - passed, size + 2)
+        totals[1:] += np.bincount(self.slots, passed, size + 1)
+        return totals[:size]
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Sorts a column's values into slots: the knots, then the points, then one for a gap.
+
+    A value that equals a point has that slot alone. Any other number is shared between the knots
+    around it, or has the nearest end. Without knots it has no slot, as an unseen label has none.
+    """
+
+    column: int
+    knots: SavedFloats
+    points: SavedFloats
+    """Level codes, special codes or single values. Both arrays increase."""
+
+    @property
+    def size(self) -> int:
+        return len(self.knots) + len(self.points) + 1
+
+    def places(self, values: Floats) -> Places:
+        gaps, count = np.isnan(values), len(self.knots)
+        if count:
+            onward = np.interp(values, self.knots, np.arange(count))
+            onward[gaps] = self.size - 1
+            slots = onward.astype(np.intp)
+            onward -= slots
+        else:
+            slots, onward = self.size - gaps.astype(np.intp), np.zeros(len(values))
+        if len(self.points):
+            nearest = np.searchsorted(self.points[:-1], values)
+            matched = self.points[nearest] == values
+            slots = np.where(matched, count + nearest, slots)
+            onward[matched] = 0
+        return Places(slots, onward)
+
+    def on(self, design: Floats) -> Places:
+        return self.places(design[value_row(self.column)])
+
+    def is_sound(self, columns: int) -> bool:
+        return 0 <= self.column < columns and all(
+            marks.ndim == 1 and (np.diff(marks) > 0).all() for marks in (self.knots, self.points)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One function on an axis, or several: `heights` is (slots,) or (functions, slots)."""
+
+    axis: Axis
+    heights: SavedFloats
+
+    def __call__(self, values: Floats) -> Floats:
+        return self.axis.places(values).of(self.heights)
+
+    def on(self, design: Floats) -> Floats:
+        return self.axis.on(design).of(self.heights)
+
+    def leading(self, count: int) -> Self:
+        return type(self)(self.axis, self.heights[:count])
+
+    def is_sound(self, columns: int, dimensions: int = 1) -> bool:
+        shape = self.heights.shape
+        return (
+            self.axis.is_sound(columns) and len(shape) == dimensions and shape[-1] == self.axis.size
+        )
+
+
+@dataclass(frozen=True)
+class Gate:
+    """Tells the rows that have a real number for a feature from those with a gap or a code."""
+
+    feature: int
+    column: int
+    codes: tuple[float, ...] = ()
+
+    def closed(self, design: Floats) -> Bools:
+        values = design[value_row(self.column)]
+        closed = np.isnan(values)
+        for code in self.codes:
+            closed |= values == code
+        return closed
+
+
+def crossed(first: Places, second: Places, amounts: Floats, shape: tuple[int, int]) -> Floats:
+    """The amounts summed in a table of the first slots by the second."""
+    rows, width = shape[0] + 2, shape[1] + 2
+    cells, table = first.slots * width + second.slots, np.zeros((rows + 1) * width + 1)
+    for down, own in _shared_out(first, amounts):
+        for across, part in _shared_out(second, own):
+            start = down * width + across
+            table[start : start + rows * width] += np.bincount(cells, part, rows * width)
+    return table[: rows * width].reshape(rows, width)[:-2, :-2]
+
+
+def _shared_out(places: Places, amounts: Floats) -> list[tuple[int, Floats]]:
+    if not places.onward.any():
+        return [(0, amounts)]
+    passed = amounts * places.onward
+    return [(0, amounts - passed), (1, passed)]

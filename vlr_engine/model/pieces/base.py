@@ -1,0 +1,36 @@
+"""What a part of the log-odds that is linear in its weights must answer."""
+
+from abc import ABC, abstractmethod
+
+from vlr_engine.arrays import Floats
+from vlr_engine.tables.encoder import Encoder
+
+
+class Piece(ABC):
+    """A fixed basis that adds `weights @ basis` to the log-odds.
+
+    The fit gives its weights independent normal priors, so the basis carries the smoothness. Each
+    subclass is a dataclass whose fields, with a `kind` that names it, go in the model file.
+    """
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The number of weights."""
+
+    @abstractmethod
+    def columns(self, encoder: Encoder) -> tuple[int, ...]:
+        """The columns that it reads. With one it is part of that column's effect, and with two it
+        is an interaction."""
+
+    @abstractmethod
+    def basis_on(self, design: Floats, precision: type = float) -> Floats:
+        """(size, rows)."""
+
+    @abstractmethod
+    def values_on(self, design: Floats, weights: Floats) -> Floats:
+        """(rows,) `weights @ basis`, worked out so that no row depends on its neighbours."""
+
+    @abstractmethod
+    def is_sound(self, encoder: Encoder) -> bool:
+        """Whether one that came from a file fits these columns."""

@@ -1,0 +1,53 @@
+"""An interaction of any two columns, with no family assumed: a table, curves or a surface."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from vlr_engine.arrays import Floats
+from vlr_engine.model.axis import Profile
+from vlr_engine.model.pieces.base import Piece
+from vlr_engine.tables.encoder import Encoder
+
+
+@dataclass(frozen=True, eq=False)
+class FreePair(Piece):
+    """Σ w_ab · first_a(x) · second_b(y), with a weight for each pair of the columns' shapes."""
+
+    first: Profile
+    second: Profile
+    kind: Literal["free"] = "free"
+
+    @property
+    def size(self) -> int:
+        return len(self.first.heights) * len(self.second.heights)
+
+    def columns(self, encoder: Encoder) -> tuple[int, ...]:
+        return self.first.axis.column, self.second.axis.column
+
+    def table(self, weights: Floats) -> Floats:
+        """Its value at each pair of slots of the two axes. Between knots it is bilinear."""
+        mix = weights.reshape(len(self.first.heights), -1)
+        return self.first.heights.T @ mix @ self.second.heights
+
+    def basis_on(self, design: Floats, precision: type = float) -> Floats:
+        a, b = (
+            side.axis.on(design).of(side.heights.astype(precision))
+            for side in (self.first, self.second)
+        )
+        return (a[:, None] * b).reshape(self.size, -1)
+
+    def values_on(self, design: Floats, weights: Floats) -> Floats:
+        table = np.pad(self.table(weights), (0, 2))
+        (row, down), (column, across) = self.first.axis.on(design), self.second.axis.on(design)
+        upper, lower = (
+            table[own, column] * (1 - across) + table[own, column + 1] * across
+            for own in (row, row + 1)
+        )
+        return upper * (1 - down) + lower * down
+
+    def is_sound(self, encoder: Encoder) -> bool:
+        return self.first.axis.column != self.second.axis.column and all(
+            side.is_sound(len(encoder.columns), 2) for side in (self.first, self.second)
+        )

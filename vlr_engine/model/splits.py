@@ -1,0 +1,80 @@
+"""Split an interaction into what each of its columns does alone, and the rest."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import block_diag, solve
+from scipy.special import ndtr
+
+from vlr_engine.arrays import Floats
+from vlr_engine.model.axis import Axis, Places, Profile, crossed
+from vlr_engine.tables.columns import Column
+from vlr_engine.tables.weights import at_shares
+
+Split = tuple[Profile, ...]
+"""For each of an interaction's columns, its part of the nearest additive function."""
+
+_FEWEST_KNOTS, _MOST_KNOTS = 5, 25
+_ROUGHNESS = 0.02  # in rows: enough to settle a slot that no row has, too little to move one
+_RIDGE = 1e-4
+
+
+class Splitter:
+    """Least squares over some rows, by additive functions of a few of their columns."""
+
+    def __init__(
+        self, columns: Sequence[Column], values: Floats, weights: Floats | None = None
+    ) -> None:
+        self._columns, self._values = columns, values
+        self._weights = np.ones(len(values)) if weights is None else weights
+        self._placed: dict[int, tuple[Axis, Places, Floats]] = {}
+
+    def split(self, columns: Sequence[int], target: Floats) -> Split:
+        """`target` is (rows,), or (functions, rows). Each part has mean zero over the rows."""
+        axes, places, own = zip(*map(self._place, columns), strict=True)
+        weights, total = self._weights, self._weights.sum()
+        gram, ends = block_diag(*own), np.cumsum([0, *(axis.size for axis in axes)])
+        for a in range(len(axes)):
+            for b in range(a):
+                table = crossed(places[a], places[b], weights, (axes[a].size, axes[b].size))
+                gram[ends[a] : ends[a + 1], ends[b] : ends[b + 1]] = table
+        centred = np.atleast_2d(target - (target @ weights / total)[..., None]) * weights
+        moments = [
+            np.concatenate([p.totals(row, a.size) for a, p in zip(axes, places, strict=True)])
+            for row in centred
+        ]
+        solved = solve(gram, np.transpose(moments), lower=True, assume_a="pos", check_finite=False)
+        parts = []
+        for axis, place, heights in zip(axes, places, np.split(solved, ends[1:-1]), strict=True):
+            mass = place.totals(weights, axis.size)
+            heights = heights - mass @ heights / total
+            if not mass[-1]:
+                heights[-1] = 0  # a gap that training never had
+            parts.append(Profile(axis, heights.T.reshape(*target.shape[:-1], -1)))
+        return tuple(parts)
+
+    def _place(self, index: int) -> tuple[Axis, Places, Floats]:
+        """A column's axis, the rows' places on it, and its own penalised Gram matrix."""
+        if index not in self._placed:
+            values, weights = self._values[:, index], self._weights
+            axis = _axis(index, self._columns[index], values, weights)
+            places, knots = axis.places(values), len(axis.knots)
+            gram = crossed(places, places, weights, (axis.size, axis.size))
+            penalty, steps = _RIDGE * np.eye(axis.size), np.diff(np.eye(knots), axis=0)
+            penalty[:knots, :knots] += _ROUGHNESS * steps.T @ steps
+            self._placed[index] = axis, places, gram + penalty * weights.mean()
+        return self._placed[index]
+
+
+def _axis(index: int, column: Column, values: Floats, weights: Floats) -> Axis:
+    if not column.is_numeric:
+        return Axis(index, np.zeros(0), np.arange(len(column.levels), dtype=float))
+    real = np.flatnonzero(~(np.isnan(values) | column.is_code(values)))
+    real = real[np.argsort(values[real])]
+    knots = np.unique(np.append(values[real], column.fill))
+    count = int(np.clip(2 * len(real) ** 0.28, _FEWEST_KNOTS, _MOST_KNOTS))
+    if len(knots) > count:
+        reach = min(np.sqrt(2 * np.log(len(real) / 20 + 2)), 2.8)
+        shares = np.concatenate([[0, 1], ndtr(np.linspace(-reach, reach, count - 2))])
+        knots = np.unique(at_shares(values[real], shares, weights[real]))
+    return Axis(index, knots, np.array(column.codes))
