@@ -1,50 +1,31 @@
-"""Reports on a model or on one decision, each a single HTML file that works offline."""
+"""The report on a model."""
 
-import json
-from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 from scipy.special import expit
 
-from vlr_engine.arrays import Floats
-from vlr_engine.charts.decision import gauge_html, waterfall_chart
 from vlr_engine.charts.edges import model_tree
 from vlr_engine.charts.effects import effect_panels
 from vlr_engine.charts.estimates import importance_chart, show_estimate
 from vlr_engine.charts.performance import calibration_chart, confusion_chart, roc_chart
-from vlr_engine.charts.style import CLASS_COLOURS
-from vlr_engine.charts.surfaces import surface_contour
 from vlr_engine.evaluating.decisions import Confusion
 from vlr_engine.evaluating.diagnostics import band, calibration, curve, roc
 from vlr_engine.evaluating.metrics import HIGHER_IS_BETTER, Comparison
 from vlr_engine.evaluating.rivals import VINE
 from vlr_engine.explaining import formula
 from vlr_engine.explaining.cases import Cases
-from vlr_engine.explaining.contributions import explain, link_contributions
-from vlr_engine.explaining.counterfactuals import LIMITS, Limit, counterfactuals
 from vlr_engine.explaining.effects import total_effect
 from vlr_engine.explaining.facts import percent, signed
 from vlr_engine.explaining.importance import columns_by_weight, link_importances, term_importance
-from vlr_engine.explaining.reasons import reasons
-from vlr_engine.explaining.region import outside_warnings
-from vlr_engine.explaining.surfaces import Surface, term_surface
-from vlr_engine.explaining.verdict import Verdict
-from vlr_engine.explaining.waterfall import waterfalls
 from vlr_engine.fitting.inference import coefficient_table, edge_table
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.tables.array_likes import one_row
+from vlr_engine.report.rendering import WIDTH, largest_surfaces, render
 from vlr_engine.tables.columns import Column
 from vlr_engine.tables.labels import quoted
 
-_WIDTH = 690
-_MOST_SURFACES = 2
 _MOST_EFFECTS = 6
 _CAVEATS = (
     formula.NOT_THE_WHOLE_EFFECT,
@@ -69,16 +50,16 @@ def model_report(
     """
     effects = [total_effect(model, j) for j in columns_by_weight(model)[:_MOST_EFFECTS]]
     trees = sorted({edge.tree for edge in model.log_odds.edges})
-    return _render(
+    return render(
         "model.html",
         model=model,
         name=name,
         performance=None if table is None else _performance(Cases.of_table(model, table), held_out),
         importance=importance_chart(term_importance(model), most=12),
         effects=effect_panels(effects, model.outcome.labels[1]) if effects else None,
-        trees=[model_tree(model, tree, _WIDTH) for tree in trees],
+        trees=[model_tree(model, tree, WIDTH) for tree in trees],
         edges=_edge_rows(model),
-        surfaces=_surfaces(model, link_importances(model)),
+        surfaces=largest_surfaces(model, link_importances(model)),
         coefficients=[
             (row.Index, show_estimate(row.coefficient, row.low, row.high), "yes" * row.in_edge)
             for row in coefficient_table(model).itertuples()
@@ -88,64 +69,6 @@ def model_report(
         settings=_setting_rows(model),
         caveats=_CAVEATS,
     )
-
-
-def decision_report(
-    model: FittedModel, table: pd.DataFrame, row: int, limits: Mapping[str, Limit] | None = None
-) -> str:
-    """On the row at this position, counted from 0. `limits` are those of `counterfactuals`."""
-    case = Cases.of_table(model, one_row(table, row))
-    return row_report(model, case.values[0], case.name_of(0, first=row), limits)
-
-
-def row_report(
-    model: FittedModel, row: Floats, name: str, limits: Mapping[str, Limit] | None = None
-) -> str:
-    """The decision report for a row's values. It may be handed on, so it names no other row."""
-    verdict, explanation = Verdict.of(model, row), explain(model, row[None])
-    return _render(
-        "decision.html",
-        model=model,
-        name=name,
-        verdict=verdict,
-        gauge=gauge_html(verdict),
-        outside=outside_warnings(model, row),
-        reasons=reasons(explanation),
-        waterfall=waterfall_chart(waterfalls(explanation, most=7)[0], model),
-        proposals=counterfactuals(model, row, limits),
-        limits=[f"{column} {LIMITS[limit]}" for column, limit in (limits or {}).items()],
-        surfaces=_surfaces(model, np.abs(link_contributions(model, row)), row),
-        cells=[
-            (column.name, column.show(value), column.show(column.fill))
-            for column, value in zip(model.encoder.columns, row, strict=True)
-        ],
-    )
-
-
-def _render(template: str, **content: Any) -> str:
-    environment = Environment(
-        loader=PackageLoader("vlr_engine"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "percent": percent,
-        "count": "{:,}".format,
-        "as_data": lambda figure: json.loads(figure.to_json()),
-    }
-    return environment.get_template(template).render(
-        content, plotly=get_plotlyjs(), width=_WIDTH, colours=CLASS_COLOURS, today=date.today()
-    )
-
-
-def _surfaces(
-    model: FittedModel, sizes: Floats, row: Floats | None = None
-) -> list[tuple[Surface, go.Figure]]:
-    largest = np.argsort(-sizes)[:_MOST_SURFACES].tolist()
-    surfaces = [term_surface(model, link, row) for link in largest]
-    return [(surface, surface_contour(surface, 290)) for surface in surfaces]
 
 
 @dataclass(frozen=True)
