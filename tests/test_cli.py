@@ -9,6 +9,9 @@ import pytest
 from vlr_engine import VineLogisticRegression, load
 from vlr_engine.cli import main
 from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.model.families import FAMILIES
+from vlr_engine.model.settings import Settings
+from vlr_engine.tables.kinds import KINDS
 
 
 @pytest.fixture(scope="module")
@@ -89,3 +92,44 @@ def test_a_wrong_flag_is_one_line_too():
     )
     assert done.returncode == 2
     assert done.stderr.count("\n") == 1 and "--target" in done.stderr
+
+
+@pytest.mark.parametrize("command", [[], ["fit"]])
+def test_help_imports_no_numerical_library(command):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "vlr_engine.cli", *command, "--help"],
+        capture_output=True,
+        text=True,
+        cwd=__file__.rpartition("tests")[0],
+    )
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert done.stdout.startswith("usage: vlr") and "argparse" in imported
+    assert not imported & {"numpy", "scipy", "pandas", "pyarrow", "sklearn", "numba", "streamlit"}
+
+
+def test_help_names_the_choices_that_the_engine_has(capsys):
+    with pytest.raises(SystemExit):
+        main(["fit", "--help"])
+    text = " ".join(capsys.readouterr().out.split())
+    assert ",".join(FAMILIES) in text and ", ".join(KINDS) in text
+    assert f"K default: {Settings().max_trees}" in text
+
+
+def test_flags_set_their_settings_and_leave_the_rest():
+    flags = [
+        "--tau",
+        "inf",
+        "--families",
+        "frank,joe",
+        "--kind",
+        "Region=excluded",
+        "--interacting",
+        "Age (years)",
+    ]
+    assert main(["fit", "loans.csv", "--target", "Outcome", "--out", "set.json", *flags]) == 0
+    assert load("set.json").model_.settings == Settings(
+        tau=np.inf,
+        families=("frank", "joe"),
+        kinds={"Region": "excluded"},
+        interacting=("Age (years)",),
+    )
