@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 import streamlit as st
 
+from pages.parts.downloads import download_button
 from pages.parts.failures import guarded
 from pages.parts.uploads import drop_zone
 from pages.parts.workspace import Fit, Workspace
@@ -20,14 +21,11 @@ def download_name(source: str, ending: str) -> str:
 
 def save_button(workspace: Workspace) -> None:
     model = workspace.model
-    st.download_button(
+    download_button(
         "Save model",
         lambda: storage.dumps(model),
         download_name(workspace.fit.name, "model.json"),
-        "application/json",
         key="model-save",
-        icon=":material/download:",
-        on_click="ignore",
         help=f"All that is needed to score and explain. The file holds {len(model.background)} "
         "training rows, without ids or outcomes, so share it as you would the data.",
     )

@@ -2,22 +2,19 @@
 
 from collections.abc import Callable
 
-import streamlit as st
-
+from pages.parts.downloads import download_button
 from pages.parts.workspace import Workspace
 from vlr_engine.report import model_report
 
 
 def report_button(label: str, write: Callable[[], str], file_name: str, about: str) -> None:
-    st.download_button(
+    download_button(
         label,
         write,
-        file_name=file_name,
-        mime="text/html",
+        file_name,
         key=file_name.removesuffix(".html"),
         icon=":material/description:",
         help=f"One HTML file on {about}. It works offline and prints well.",
-        on_click="ignore",
     )
 
 

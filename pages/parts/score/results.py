@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from pages.parts.downloads import download_button
 from pages.parts.glossary import help_for
 from pages.parts.model_file import download_name
 from pages.parts.score.rows import Scored
@@ -39,15 +40,12 @@ def show_overview(scored: Scored) -> None:
 
 
 def show_download(scored: Scored) -> None:
-    st.download_button(
+    download_button(
         "Download all scores",
         scored.csv,
         download_name(scored.name, "scores.csv"),
-        "text/csv",
         key="score-download",
         type="primary",
-        icon=":material/download:",
-        on_click="ignore",
         width="stretch",
         help="Every row with its own columns, probability, interval, decision, flags and reasons.",
     )

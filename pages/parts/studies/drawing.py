@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 import streamlit as st
 
+from pages.parts.downloads import csv_button
 from pages.parts.fitting import start_fit
 from pages.parts.glossary import help_for
 from pages.parts.studies.population import MODELS_HELP, choose_population
@@ -16,7 +17,6 @@ from vlr_engine.evaluating.metrics import AUC, scores
 from vlr_engine.evaluating.simulation import MODELS, ClassDistribution, Draw, population, simulate
 from vlr_engine.model.structure import Edge
 from vlr_engine.tables.dataset import Dataset
-from vlr_engine.tables.export import to_csv
 from vlr_engine.tables.outcome import Outcome
 
 _OUTCOME = Outcome("Class", ("A",), ("B",))
@@ -92,13 +92,7 @@ def _offer(data: Dataset, draw: Draw) -> None:
             icon=":material/table:",
             help="Replaces your table.",
         )
-        st.download_button(
-            "Download",
-            lambda: to_csv(data.table),
-            "simulated.csv",
-            "text/csv",
-            icon=":material/download:",
-        )
+        csv_button("Download", data.table, "simulated.csv")
     if fit or send:
         workspace = current_workspace()
         workspace.use_table(data, true_edges=draw.edges)

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts.cluster import chosen_scheduler
+from pages.parts.downloads import csv_button
 from pages.parts.glossary import help_for
 from pages.parts.jobs import Report, is_running, show_job, start_job
 from pages.parts.studies.population import MODELS_HELP, choose_population
@@ -15,7 +16,6 @@ from vlr_engine.charts.study import MEASURE_TITLES, methods_chart, recovery_char
 from vlr_engine.evaluating.rivals import VINE
 from vlr_engine.evaluating.simulation import MODELS
 from vlr_engine.evaluating.study import MAIN_TAU, Plan, method_comparison, run_study, summarise
-from vlr_engine.tables.export import to_csv
 
 _JOB = "study"
 _SIZES = (250, 500, 1000, 2000, 4000)
@@ -158,13 +158,7 @@ def _show_results(plan: Plan, results: pd.DataFrame) -> None:
             ("every fit", "study", results),
             ("the means", "study_means", summary),
         ]:
-            st.download_button(
-                f"Download {name}",
-                to_csv(rows),
-                f"{file}.csv",
-                "text/csv",
-                icon=":material/download:",
-            )
+            csv_button(f"Download {name}", rows, f"{file}.csv")
 
 
 def _show_recovery(plan: Plan, summary: pd.DataFrame) -> None:

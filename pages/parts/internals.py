@@ -1,0 +1,41 @@
+"""All that reaches into Streamlit past its public interface.
+
+requirements.txt allows only the releases on which `tests/browser` has passed with this.
+"""
+
+from typing import Any
+
+from streamlit import runtime
+from streamlit.runtime.media_file_storage import MediaFileKind
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+
+def session_id() -> str:
+    context = get_script_run_ctx()
+    return context.session_id if context else ""
+
+
+def forget_upload(file_id: str) -> None:
+    """Streamlit would keep the file until the tab's connection ends."""
+    if context := get_script_run_ctx():
+        manager: Any = context.uploaded_file_mgr
+        manager.remove_file(context.session_id, file_id)
+
+
+def hold_file(holder: str, content: bytes, mime: str, file_name: str) -> None:
+    """Count a download as in use, as if `holder` were a session that shows it."""
+    if runtime.exists():
+        media = runtime.get_instance().media_file_mgr
+        with media._lock:
+            stored = media._storage.load_and_get_id(
+                content, mime, MediaFileKind.DOWNLOADABLE, file_name
+            )
+            media._files_by_session_and_coord[holder] = {"download": stored}
+
+
+def release_file(holder: str) -> None:
+    if runtime.exists():
+        media = runtime.get_instance().media_file_mgr
+        media.clear_session_refs(holder)
+        for _ in ("mark", "delete"):
+            media.remove_orphaned_files()
