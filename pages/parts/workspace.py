@@ -12,7 +12,7 @@ from pages.parts.visitor import kept
 from vlr_engine.evaluating.examples import EXAMPLES
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.model.settings import Settings
+from vlr_engine.model.settings import FLEXIBLE, Settings
 from vlr_engine.model.structure import Edge
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.outcome import Outcome
@@ -21,6 +21,17 @@ T = TypeVar("T")
 
 FIRST_EXAMPLE = next(iter(EXAMPLES))
 _MOST_RESULTS = 64
+_MOST_RECENT_FITS = 8
+_MOST_EDITS = 20
+# What is known about one outcome's inputs says nothing of another's.
+_NAMING_NO_COLUMN: dict[str, Any] = {
+    "interacting": None,
+    "structure": None,
+    "monotone": {},
+    "required": (),
+    "forbidden": (),
+    "prevalence": None,
+}
 
 
 @dataclass(eq=False)
@@ -54,6 +65,14 @@ class NewRows:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """A change made to the model by hand, with the fit that undoing it brings back."""
+
+    description: str
+    before: Fit
+
+
 @dataclass
 class Workspace:
     data: Dataset
@@ -69,6 +88,10 @@ class Workspace:
     """The position of the row to explain, in the new rows or in the fit's table."""
     awaited: object = None
     """Stands for the fit under way. One that a later fit or a model file overtakes is dropped."""
+    recent_fits: list[Fit] = field(default_factory=list)
+    """The latest whole fits to `data`, oldest first."""
+    edits: list[Edit] = field(default_factory=list)
+    """Those that led to `fit`, oldest first."""
 
     @property
     def model(self) -> FittedModel:
@@ -82,7 +105,15 @@ class Workspace:
     ) -> None:
         """Take another table. The model stays, marked as stale, until the next fit."""
         self.data, self.example, self.true_edges = data, example, true_edges
-        self.settings = replace(self.settings, kinds={}, interacting=None)
+        flexible = EXAMPLES[example].flexible if example else true_edges is None
+        self.recent_fits = []
+        self.revise_settings(**_NAMING_NO_COLUMN, kinds={}, special="auto")
+        self.choose_model(flexible)
+
+    def choose_model(self, flexible: bool) -> None:
+        """The flexible model or the paper's. Either selects its interactions afresh."""
+        model = FLEXIBLE if flexible else Settings()
+        self.revise_settings(curves=model.curves, pairs=model.pairs, structure=None)
 
     def revise_data(self, **changes: Any) -> None:
         """Change the table's outcome or split. Undoing a change makes the model current again."""
@@ -92,7 +123,10 @@ class Workspace:
         if data.outcome.name != self.data.outcome.name:
             self.true_edges = self.fit.true_edges if data is fitted_to else None
             kinds = {n: kind for n, kind in self.settings.kinds.items() if n != data.outcome.name}
-            self.revise_settings(kinds=kinds, interacting=None)
+            special = self.settings.special
+            if not isinstance(special, str):
+                special = {n: codes for n, codes in special.items() if n != data.outcome.name}
+            self.revise_settings(**_NAMING_NO_COLUMN, kinds=kinds, special=special)
         self.data = data
 
     def revise_settings(self, **changes: Any) -> None:
@@ -102,7 +136,22 @@ class Workspace:
         same_table = fit.data and self.fit.data and fit.data.table is self.fit.data.table
         if not same_table:
             self.row, self.explaining_new_rows = None, False
-        self.fit, self.awaited = fit, None
+        recent = dict.fromkeys([*self.recent_fits, self.fit, fit])
+        self.recent_fits = [
+            each for each in recent if each.data is self.data and not each.model.training.stopped
+        ][-_MOST_RECENT_FITS:]
+        self.fit, self.awaited, self.edits = fit, None, []
+
+    def use_edited_fit(self, fit: Fit, description: str) -> None:
+        edits = [*self.edits, Edit(description, self.fit)][-_MOST_EDITS:]
+        self.use_fit(fit)
+        self.settings, self.edits = fit.model.settings, edits
+
+    def undo_edit(self) -> None:
+        if self.edits:
+            *earlier, last = self.edits
+            self.use_fit(last.before)
+            self.settings, self.edits = last.before.model.settings, earlier
 
     def use_new_rows(self, new_rows: NewRows) -> None:
         if self.explaining_new_rows:

@@ -23,6 +23,7 @@ def finish_jobs(app):
 
 def fit_table(visit, table, **settings):
     app = upload(visit("data"), "data-upload", "table.csv", table)
+    workspace_of(app).choose_model(flexible=False)
     workspace_of(app).revise_settings(**settings)
     return finish_jobs(visit("fit", app).button("fit-start").click().run())
 

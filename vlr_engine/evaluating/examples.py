@@ -20,6 +20,17 @@ class Example:
     outcome: str
     positive: str
     load: Callable[[], pd.DataFrame]
+    flexible: bool = True
+    """Whether it starts with the flexible model, or else with the paper's."""
+    groups_caveat: str = ""
+    """Why its groups of rows must not be compared, if they must not."""
+
+
+_DISPUTED_LABELS = (
+    "Its labels are disputed. They come from a code table that UCI's South German Credit page "
+    "(Grömping 2019) calls severely wrong: it makes 963 of the 1,000 foreign workers. Conclude "
+    "nothing about groups of people from it."
+)
 
 
 def _stored(name: str) -> pd.DataFrame:
@@ -43,6 +54,18 @@ EXAMPLES: dict[str, Example] = {
         outcome="Outcome",
         positive="defaulted",
         load=loan_book,
+        flexible=False,
+    ),
+    "titanic": Example(
+        title="Titanic",
+        description=(
+            "1,309 passengers, of whom 500 survived. Two categories interact: being a woman "
+            "counted for less in third class. Harrell and Cason (1999), courtesy of the "
+            "Vanderbilt University Department of Biostatistics."
+        ),
+        outcome="Outcome",
+        positive="survived",
+        load=partial(_stored, "titanic.csv"),
     ),
     "ionosphere": Example(
         title="Ionosphere",
@@ -54,16 +77,18 @@ EXAMPLES: dict[str, Example] = {
         outcome="Return",
         positive="bad",
         load=partial(_stored, "ionosphere.csv"),
+        flexible=False,
     ),
     "german_credit": Example(
         title="German credit",
         description=(
-            "1,000 borrowers rated as good or bad risks. Most columns are categories, which leaves "
-            "a vine little to add. Hofmann (1994), UCI Machine Learning Repository, CC BY 4.0."
+            "1,000 borrowers rated as good or bad risks. Most columns are categories. Hofmann "
+            f"(1994), UCI Machine Learning Repository, CC BY 4.0. {_DISPUTED_LABELS}"
         ),
         outcome="Credit risk",
         positive="bad",
         load=partial(_stored, "german_credit.csv"),
+        groups_caveat=_DISPUTED_LABELS,
     ),
     "breast_cancer": Example(
         title="Breast cancer",

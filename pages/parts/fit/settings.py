@@ -14,6 +14,11 @@ from vlr_engine.model.families import FAMILIES
 from vlr_engine.tables.kinds import COPULA_KINDS
 
 MOST_TREES = 6
+FLEXIBLE_MODEL, PAPERS_MODEL = "The flexible model", "The paper's model"
+_MODELS = {
+    FLEXIBLE_MODEL: "Effects may bend, and any two columns may interact. For real tables.",
+    PAPERS_MODEL: "Straight lines, and copulas between numbers. For teaching and simulated vines.",
+}
 _LARGEST_TAU = 1e6
 # AIC as its number, so that the default settings show as that preset.
 _PRESETS: dict[str, float | str] = {"AIC": 2.0, "BIC": "bic"}
@@ -22,6 +27,7 @@ _SHRINKAGE = {"auto": "Shrunk, against overfitting", 0: "Unshrunk, as in the pap
 
 def show_settings(workspace: Workspace) -> None:
     settings = workspace.settings
+    _show_model_choice(workspace)
 
     def use_families(families: list[str]) -> None:
         if not families:
@@ -110,6 +116,21 @@ def show_rarer_settings(workspace: Workspace) -> None:
             help="Sets this share of the training rows aside, and measures each edge's gain on "
             "them. The final estimates use all the training rows.",
         )
+
+
+def _show_model_choice(workspace: Workspace) -> None:
+    settings = workspace.settings
+    is_papers = not settings.curves and settings.pairs == "copula"
+    bound(
+        st.radio,
+        "Model",
+        FLEXIBLE_MODEL if settings.is_flexible else PAPERS_MODEL if is_papers else None,
+        lambda name: workspace.choose_model(name == FLEXIBLE_MODEL),
+        key="fit-model",
+        options=list(_MODELS),
+        captions=list(_MODELS.values()),
+        label_visibility="collapsed",
+    )
 
 
 def _show_tau(workspace: Workspace) -> None:
