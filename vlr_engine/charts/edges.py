@@ -10,47 +10,79 @@ from vlr_engine.arrays import Floats
 from vlr_engine.charts.style import (
     ACCENT,
     CLASS_COLOURS,
+    FREE,
     SERIES,
     diverging,
     label,
     new_figure,
     translucent,
 )
-from vlr_engine.charts.vine import DrawnEdge, vine_tree
-from vlr_engine.explaining.importance import link_importances
+from vlr_engine.charts.vine import DrawnEdge, has_repeats, vine_tree
 from vlr_engine.explaining.pair_copulas import REACH, CopulaPair, copula_pair
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.structure import Edge
+from vlr_engine.model.terms import PairTerm, Term
 
 _PERCENTILES = (1, 10, 50, 90, 99)
 _SPARSE = 0.004  # a density below which the log-difference fades: about 1 row in 40 lies there
 
 
+def interaction_edges(model: FittedModel) -> list[Edge]:
+    """An edge for each of `model.interactions`, in positions among the encoder's columns."""
+    return [Edge(*term.columns[:2], term.columns[2:]) for term in model.interactions]
+
+
+def free_form(model: FittedModel, term: Term) -> str:
+    """What a free term is, by how many of its columns are numbers."""
+    numbers = sum(model.encoder.columns[column].is_numeric for column in term.columns)
+    return ("table", "curves", "surface")[numbers]
+
+
 def model_tree(
     model: FittedModel, tree: int, width: int = 1000, selected: int | None = None
 ) -> go.Figure:
-    """Width is importance. A label's lines are the negative, then the positive class's copula."""
-    importances = link_importances(model)
+    """Width is importance. A copula's label has the negative class, then the positive one.
+
+    `selected`, like a click's result, is a position in `model.interactions`.
+    """
+    importances = model.effect_importances[len(model.encoder.columns) :]
     drawn = []
-    for link, importance, data_taus in zip(
-        model.log_odds.links, importances, model.training.data_taus, strict=True
+    for term, edge, importance in zip(
+        model.interactions, interaction_edges(model), importances, strict=True
     ):
-        hover = [
+        thickness = 1.5 + 7.5 * importance / max(importances.max(), 1e-12)
+        size = f"Importance {importance:.2f}"
+        if not isinstance(term, PairTerm):
+            text = f"Free {free_form(model, term)}"
+            hover = f"{text}\n{size}"
+            drawn.append(DrawnEdge(edge, thickness, FREE, text, hover, False, (FREE,), free=True))
+            continue
+        copulas = model.log_odds.links[term.link].copulas
+        taus = [
             f"{name}: {copula.label}, Kendall's tau {copula.kendall_tau:+z.2f} (data {seen:+z.2f})"
             for name, copula, seen in zip(
-                model.outcome.labels, link.copulas, data_taus, strict=True
+                model.outcome.labels, copulas, model.training.data_taus[term.link], strict=True
             )
         ]
-        drawn.append(
-            DrawnEdge(
-                link.edge,
-                width=1.5 + 7.5 * importance / max(importances.max(), 1e-12),
-                label="\n".join(f"{c.label} {c.kendall_tau:+z.2f}" for c in link.copulas),
-                hover="\n".join([*hover, f"Importance {importance:.2f}"]),
-                label_colours=CLASS_COLOURS,
-            )
-        )
-    return vine_tree(drawn, model.encoder.feature_names, tree, width=width, selected=selected)
+        text = "\n".join(f"{c.label} {c.kendall_tau:+z.2f}" for c in copulas)
+        hover = "\n".join([*taus, size])
+        drawn.append(DrawnEdge(edge, thickness, ACCENT, text, hover, label_colours=CLASS_COLOURS))
+    return vine_tree(drawn, model.encoder.names, tree, width=width, selected=selected)
+
+
+def tree_reading(model: FittedModel, tree: int) -> str:
+    """How to read `model_tree`, in plain text."""
+    edges = zip(model.interactions, interaction_edges(model), strict=True)
+    shown = {term: edge for term, edge in edges if edge.tree == tree}
+    kinds, (negative, positive) = {term.kind for term in shown}, model.outcome.labels
+    sentences = {
+        "Each line is an interaction, wider if it matters more.": True,
+        f"Green with a dot is a copula, with its family and Kendall's tau for “{negative}”, and "
+        f"under that for “{positive}”.": "pair" in kinds,
+        "Purple with a square is a free term, which assumes no shape.": "free" in kinds,
+        "A hollow box repeats a column, so that no lines cross.": has_repeats([*shown.values()]),
+    }
+    return " ".join(filter(sentences.get, sentences))
 
 
 def matched_tree(

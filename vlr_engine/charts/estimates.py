@@ -7,11 +7,18 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from vlr_engine.charts.names import abridged
-from vlr_engine.charts.style import ACCENT, NEGATIVE, NEUTRAL, POSITIVE, label, new_figure
+from vlr_engine.charts.style import ACCENT, FREE, NEGATIVE, NEUTRAL, POSITIVE, label, new_figure
 from vlr_engine.fitting.inference import coefficient_table
 from vlr_engine.model.fitted import FittedModel
+from vlr_engine.tables.columns import show_number
 
 MOST_ROWS = 20
+_KINDS = ("column", "copula", "free")
+_LEGENDS = {
+    "effect": ("One column alone", "Combination: copula", "Combination: free term"),
+    "term": ("Main effect", "Copula term", "Free term"),
+    "feature": ("In no interaction", "In an interaction", "In a free term"),
+}
 
 
 def named_rows(names: Sequence[str], x_title: str, width: int = 44) -> go.Figure:
@@ -32,12 +39,15 @@ def named_rows(names: Sequence[str], x_title: str, width: int = 44) -> go.Figure
 
 
 def importance_chart(table: pd.DataFrame, by: str = "term", most: int = MOST_ROWS) -> go.Figure:
-    """The largest rows of `term_importance` or, `by` "feature", of `column_importance`."""
+    """The largest rows of `term_importance` or, `by` "feature", of `column_importance`, or, `by`
+    "effect", of `effect_importance`."""
     shown = table.head(most)
     figure = named_rows(list(shown["name"]), "Typical move in log-odds")
-    legends = ("Main effect", "Copula term") if by == "term" else ("In no edge", "In an edge")
-    for copula, legend, colour in zip((False, True), legends, (NEUTRAL, ACCENT), strict=True):
-        own = shown[shown["copula"] == copula]
+    kinds = shown["kind"] if "kind" in shown else np.where(shown["copula"], "copula", "column")
+    for kind, legend, colour in zip(_KINDS, _LEGENDS[by], (NEUTRAL, ACCENT, FREE), strict=True):
+        own = shown[kinds == kind]
+        if own.empty and kind == "free":
+            continue
         figure.add_bar(
             x=own["importance"].tolist(),
             y=own.index.tolist(),
@@ -55,11 +65,22 @@ def importance_chart(table: pd.DataFrame, by: str = "term", most: int = MOST_ROW
     return figure.update_layout(barmode="overlay", showlegend=True)
 
 
+def straight_features(model: FittedModel) -> np.ndarray:
+    """Marks the features whose coefficient is per unit, with no bend on top of it."""
+    encoder, straight = model.encoder, np.ones(len(model.encoder.feature_names), bool)
+    curved = {term.columns[0] for term in model.terms if term.kind == "curve"}
+    for index, column in enumerate(encoder.columns):
+        if column.transform or index in curved:
+            straight[encoder.features_of[index][0]] = False
+    return straight
+
+
 def coefficient_chart(
     model: FittedModel, per_deviation: bool = True, most: int = MOST_ROWS
 ) -> go.Figure:
-    """Coefficients with 95% intervals, the largest per standard deviation first."""
-    table = coefficient_table(model).iloc[1:]
+    """The `straight_features`' coefficients with 95% intervals, the largest per standard
+    deviation first."""
+    table = coefficient_table(model).iloc[1:][straight_features(model)]
     order = np.argsort(-(table["coefficient"] * table["scale"]).abs().to_numpy(), kind="stable")
     shown = table.iloc[order[:most]]
     scale = shown["scale"].to_numpy() if per_deviation else 1.0
@@ -70,6 +91,11 @@ def coefficient_chart(
     negative, positive = (label(name, 30) for name in model.outcome.labels)
     figure = named_rows(list(shown.index), f"Log-odds of {positive} per {unit}")
     numbers = [show_estimate(*each) for each in zip(estimate, low, high, strict=True)]
+    if per_deviation:
+        numbers = [
+            text + f" · {show_number(beta)} per unit" * (kind != "binary")
+            for text, beta, kind in zip(numbers, shown["coefficient"], shown["kind"], strict=True)
+        ]
     for row, text in enumerate(numbers):
         figure.add_annotation(
             text=text, x=1, xref="paper", xanchor="left", y=row, showarrow=False, font_size=12
@@ -97,7 +123,7 @@ def coefficient_chart(
         )
         _add_key(figure, legend, colour, "circle")
     if shown["in_edge"].any():
-        _add_key(figure, "Also in an edge", NEUTRAL, "diamond-open")
+        _add_key(figure, "Also in an interaction", NEUTRAL, "diamond-open")
     return figure.update_layout(legend={"itemclick": False, "itemdoubleclick": False})
 
 

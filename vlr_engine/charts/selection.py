@@ -5,28 +5,43 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from vlr_engine.charts.estimates import named_rows
-from vlr_engine.charts.style import ACCENT, NEUTRAL, SERIES, TEXT, label, new_figure
+from vlr_engine.charts.style import (
+    ACCENT,
+    FREE,
+    NEUTRAL,
+    SERIES,
+    TEXT,
+    label,
+    new_figure,
+    translucent,
+)
 from vlr_engine.fitting.inference import path_table
-from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.fitted import FittedModel, Step
 
 _GAIN_TICKS = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 3e3, 1e4, 3e4, 1e5, 1e6)
+_COPULA, _FREE, _SHORT, _SPARE = "Copula edge", "Free term", "Fell short", "Later made spare"
+_FATES = {_COPULA: ACCENT, _FREE: FREE, _SHORT: NEUTRAL, _SPARE: translucent(NEUTRAL, 0.4)}
 
 
 def path_chart(model: FittedModel) -> go.Figure:
-    """Each edge tried, in order, with its gain and the bar that it had to pass."""
+    """Each interaction tried, in order, with its gain and the bar that it had to pass."""
     path = path_table(model)
     figure = named_rows(list(path["edge"]), "Gain in log-likelihood (compressed scale)")
     # The first gains are often a hundred times the bar, which a linear scale would hide.
     path["x"] = np.arcsinh(path["gain"].clip(lower=0) / 2)
     path["bar"] = np.arcsinh(path["needed"] / 2)
-    for kept, name, colour in [(True, "Kept", ACCENT), (False, "Ended its tree", NEUTRAL)]:
-        own = path[path["kept"] == kept]
+    steps = model.training.path
+    path["fate"] = [_fate(step) for step in steps]
+    for fate, colour in _FATES.items():
+        own = path[path["fate"] == fate]
+        if own.empty and fate not in (_COPULA, _SHORT):
+            continue
         figure.add_bar(
             x=own["x"].tolist(),
             y=own.index.tolist(),
             orientation="h",
             width=0.65,
-            name=name,
+            name=fate,
             marker_color=colour,
             hovertext=[
                 f"{label(step.edge, 60, 4)}<br>Gained {step.gain:,.1f}, needed {step.needed:.1f}"
@@ -39,7 +54,7 @@ def path_chart(model: FittedModel) -> go.Figure:
         y=path.index.tolist(),
         mode="markers",
         name="Needed",
-        marker={"symbol": "line-ns", "size": 15, "line": {"width": 3, "color": SERIES[2]}},
+        marker={"symbol": "line-ns", "size": 15, "line": {"width": 3, "color": SERIES[3]}},
         hoverinfo="skip",
     )
     ends = path[["x", "bar"]].max(axis=1)
@@ -47,17 +62,12 @@ def path_chart(model: FittedModel) -> go.Figure:
         x=ends.tolist(),
         y=path.index.tolist(),
         mode="text",
-        text=[
-            f"  {step.gain:z,.1f}"
-            if step.kept
-            else f"  gained {step.gain:z,.1f}, needed {step.needed:.1f}"
-            for step in path.itertuples()
-        ],
+        text=[f"  {_result(step)}" for step in steps],
         textposition="middle right",
         showlegend=False,
         hoverinfo="skip",
     )
-    for row, tree in path["tree"].drop_duplicates().items():
+    for row, tree in path["tree"][path["tree"].diff() != 0].items():
         figure.add_hline(row - 0.5, line={"color": NEUTRAL, "width": 1, "dash": "dot"})
         figure.add_annotation(
             text=f"Tree {tree}", x=1, xref="paper", xanchor="right", y=row, showarrow=False
@@ -68,6 +78,20 @@ def path_chart(model: FittedModel) -> go.Figure:
         range=(0, max(1.25 * max([*ends, 1.0]), 1.7 * max([*path["bar"], 0.0]))),
     )
     return figure.update_layout(barmode="overlay")
+
+
+def _fate(step: Step) -> str:
+    if step.dropped:
+        return _SPARE
+    return _SHORT if not step.kept else _COPULA if step.link else _FREE
+
+
+def _result(step: Step) -> str:
+    if step.dropped:
+        return f"{step.gain:z,.1f}, dropped"
+    if step.kept:
+        return f"{step.gain:z,.1f}" + ", asked for" * (step.gain < step.needed)
+    return f"gained {step.gain:z,.1f}, needed {step.needed:.1f}"
 
 
 def sweep_chart(result: pd.DataFrame, picked: int, measure: str = "log_loss") -> go.Figure:

@@ -16,7 +16,8 @@ CLASS_COLOURS = (NEGATIVE, POSITIVE)
 ACCENT = "#14A085"  # copula terms, and this model among its rivals
 NEUTRAL = "#87919A"  # linear terms, totals and reference lines
 TEXT = "#737D86"  # for where the page's own text colour cannot be inherited
-SERIES = (ACCENT, NEUTRAL, "#B36BB3", "#C29B0C", "#8C6A54", "#DB6480")  # never for classes
+FREE = "#B36BB3"  # free terms
+SERIES = (ACCENT, NEUTRAL, FREE, "#C29B0C", "#8C6A54", "#DB6480")  # never for classes
 
 
 def translucent(colour: str, opacity: float) -> str:
