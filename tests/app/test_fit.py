@@ -90,5 +90,5 @@ def test_a_sweeps_pick_is_applied_and_fitted(visit):
     finish_jobs(pick.set_value((4.0, 1)).run().button("sweep-apply").click().run())
     settings = workspace_of(app).model.settings
     assert (settings.tau, settings.max_trees) == (4.0, 1)
-    app.radio("fit-model").set_value("The paper's model").run()
+    app.toggle("fit-curves").set_value(True).run()
     assert open_section(app, "fit", "Tune τ and K").button("sweep-apply").disabled
