@@ -5,32 +5,39 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from vlr_engine.arrays import Floats
-from vlr_engine.charts.panels import label_ticks, panel_grid
+from vlr_engine.arrays import Bools, Floats
+from vlr_engine.charts.panels import panel_grid
+from vlr_engine.charts.rulers import MOST_NAMED, Ruler
 from vlr_engine.charts.style import ACCENT, NEUTRAL, label, translucent
 from vlr_engine.explaining.effects import Effect
-from vlr_engine.tables.columns import show_number
+from vlr_engine.explaining.grids import drawn_range, is_stepped
 
 TOTAL, _OWN = "All its terms, with 95% band", "Without the copula terms"
+PURE = "What the column does alone, with 95% band"
 
 
 def effect_panels(
-    effects: Sequence[Effect], positive: str, across: int = 3, legend: str = TOTAL
+    effects: Sequence[Effect], positive: str, across: int = 3, legend: str | None = None
 ) -> go.Figure:
     """`positive` names the class whose log-odds they move."""
     figure, places = panel_grid([effect.column.name for effect in effects], across, 170)
     room = 150 // max(min(across, len(effects)), 1)
+    from_average = any(effect.from_average for effect in effects)
     for effect, place in zip(effects, places, strict=True):
-        hovers = np.array(_hovers(effect, positive))
-        if effect.column.is_numeric:
-            traces = _line(effect, hovers, legend)
-            if effect.column.gap_share:
-                figure.update_xaxes(_ticks_with_gap(effect.at[:-1]), **place)
-        else:
-            rows = np.arange(len(effect.at))
-            traces = [_points(effect, rows, rows.astype(float), hovers)]
-            names = [effect.column.show(value) for value in effect.at]
-            figure.update_xaxes(label_ticks(names, room), **place)
+        column, hovers = effect.column, np.array(_hovers(effect, positive))
+        if column.is_numeric:
+            ruler = Ruler(column, effect.at, drawn_range(column))
+        else:  # too many labels to read are put in the order of their effects
+            many = len(effect.at) > MOST_NAMED
+            ruler = Ruler(column, effect.at[np.argsort(effect.change)] if many else effect.at)
+        x = ruler.places(effect.at)
+        joined = np.isin(effect.at, ruler.numbers) & ~np.isin(effect.at, effect.singles)
+        traces = []
+        if joined.any():
+            traces += _line(effect, joined, hovers, legend or (PURE if from_average else TOTAL))
+        if not joined.all():
+            traces.append(_points(effect, ~joined, x, hovers))
+        figure.update_xaxes(ruler.axis(room), **place)
         figure.add_traces(traces, rows=place["row"], cols=place["col"])
 
     listed: set[str] = set()
@@ -40,69 +47,58 @@ def effect_panels(
     figure.update_yaxes(
         range=_shared_range(effects), zeroline=True, zerolinecolor=translucent(NEUTRAL, 0.7)
     )
-    figure.update_yaxes(title_text="Change in log-odds", col=1)
+    figure.update_yaxes(
+        title_text="Log-odds, from average" if from_average else "Change in log-odds", col=1
+    )
     return figure.update_layout(showlegend=True, legend_itemclick=False)
 
 
-def _line(effect: Effect, hovers: np.ndarray, legend: str) -> list[go.Scatter]:
-    known = ~np.isnan(effect.at)
-    x = effect.at[known]
+def _line(effect: Effect, rows: Bools, hovers: np.ndarray, legend: str) -> list[go.Scatter]:
+    x, shape = effect.at[rows], "hvh" if is_stepped(effect.column) else "linear"
     traces = [
         go.Scatter(
             x=[*x, *x[::-1]],
-            y=[*effect.low[known], *effect.high[known][::-1]],
+            y=[*effect.low[rows], *effect.high[rows][::-1]],
             mode="none",
+            line_shape=shape,
             fill="toself",
             fillcolor=translucent(ACCENT, 0.2),
             hoverinfo="skip",
         ),
         go.Scatter(
             x=x,
-            y=effect.change[known],
+            y=effect.change[rows],
             mode="lines",
             name=legend,
-            line={"color": ACCENT, "width": 2.5},
-            hovertext=hovers[known],
+            line={"color": ACCENT, "width": 2.5, "shape": shape},
+            hovertext=hovers[rows],
             hoverinfo="text",
         ),
     ]
-    if not np.allclose(effect.own, effect.change):
-        line = {"color": NEUTRAL, "width": 1.5, "dash": "dash"}
+    if not np.allclose(_dashed(effect), effect.change):
+        line = {"color": NEUTRAL, "width": 1.5, "dash": "dash", "shape": shape}
         traces.append(
             go.Scatter(
-                x=x, y=effect.own[known], mode="lines", name=_OWN, line=line, hoverinfo="skip"
+                x=x, y=effect.own[rows], mode="lines", name=_OWN, line=line, hoverinfo="skip"
             )
         )
-    if not known.all():
-        traces.append(_points(effect, np.flatnonzero(~known), np.array([_gap_place(x)]), hovers))
     return traces
 
 
-def _gap_place(x: Floats) -> float:
-    return float(x[-1] + 0.3 * np.ptp(x))
+def _dashed(effect: Effect) -> Floats:
+    """A pure effect is drawn alone: how much of it sits in which term means nothing."""
+    return effect.change if effect.from_average else effect.own
 
 
-def _ticks_with_gap(x: Floats) -> dict[str, object]:
-    """A few round numbers, then "missing" past the end of the range."""
-    span = np.ptp(x)
-    steps = 10 ** np.floor(np.log10(span / 4)) * np.array([1, 2, 5, 10, 20])
-    step = steps[steps > span / 3.5][0]
-    ticks = step * np.arange(np.ceil(x[0] / step), np.floor(x[-1] / step) + 1)
-    return {
-        "tickvals": [*ticks, _gap_place(x)],
-        "ticktext": [*map(show_number, ticks), "missing"],
-        "tickangle": 0,
-        "range": (x[0], x[-1] + 0.42 * span),
-    }
-
-
-def _points(effect: Effect, rows: np.ndarray, x: Floats, hovers: np.ndarray) -> go.Scatter:
+def _points(effect: Effect, rows: Bools, x: Floats, hovers: np.ndarray) -> go.Scatter:
+    crowded = rows.sum() > MOST_NAMED
+    reach = {"array": (effect.high - effect.change)[rows], "width": 0}
     return go.Scatter(
-        x=x,
+        x=x[rows],
         y=effect.change[rows],
         mode="markers",
-        marker={"color": ACCENT, "size": 9},
-        error_y={"array": (effect.high - effect.change)[rows], "width": 0, "color": ACCENT},
+        marker={"color": ACCENT, "size": 4 if crowded else 8},
+        error_y=reach | {"color": translucent(ACCENT, 0.25 if crowded else 1)},
         hovertext=hovers[rows],
         hoverinfo="text",
     )
@@ -110,10 +106,13 @@ def _points(effect: Effect, rows: np.ndarray, x: Floats, hovers: np.ndarray) -> 
 
 def _hovers(effect: Effect, positive: str) -> list[str]:
     column = effect.column
+    against, whose = label(column.show(column.fill), 50), "Average probability"
+    if effect.from_average:
+        against, whose = "the average case", "Takes that case to a probability"
     return [
-        f"<b>{label(column.show(value), 50)}</b>, against {label(column.show(column.fill), 50)}"
+        f"<b>{label(column.show(value), 50)}</b>, against {against}"
         f"<br>Log-odds {change:+z.2f} ({low:+z.2f} to {high:+z.2f})"
-        f"<br>Average probability of {label(positive, 40)}: {probability:.1%}"
+        f"<br>{whose} of {label(positive, 40)}: {probability:.1%}"
         for value, change, low, high, probability in zip(
             effect.at, effect.change, effect.low, effect.high, effect.probability, strict=True
         )
@@ -122,7 +121,7 @@ def _hovers(effect: Effect, positive: str) -> list[str]:
 
 def _shared_range(effects: Sequence[Effect]) -> tuple[float, float]:
     """Room for every line, and for the bands unless they would flatten the lines."""
-    lines = np.concatenate([[0.0], *(each for e in effects for each in (e.change, e.own))])
+    lines = np.concatenate([[0.0], *(each for e in effects for each in (e.change, _dashed(e)))])
     bands = np.concatenate([lines, *(each for e in effects for each in (e.low, e.high))])
     spare = max(np.ptp(lines), 1.0)
     low, high = max(bands.min(), lines.min() - spare), min(bands.max(), lines.max() + spare)

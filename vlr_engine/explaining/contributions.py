@@ -10,6 +10,7 @@ from vlr_engine.arrays import Floats
 from vlr_engine.errors import InputError
 from vlr_engine.explaining.shapley import shapley_values
 from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.terms import Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +19,18 @@ class Explanation:
 
     baseline: float
     contributions: pd.DataFrame
-    """One column for each of the model's terms, or for each of its columns."""
+    """One column for each of the model's effects, terms or columns; see `explain`."""
     by: str
     centred: bool
     model: FittedModel
     values: Floats
+
+    def term(self, part: int) -> Term | None:
+        """The term behind a column of `contributions`; None if that stands for a whole column."""
+        if self.by == "term":
+            return self.model.terms[part]
+        columns = len(self.model.encoder.columns)
+        return self.model.interactions[part - columns] if part >= columns else None
 
     @property
     def log_odds(self) -> Floats:
@@ -41,10 +49,14 @@ def explain(
     centred: bool = True,
     index: pd.Index | None = None,
 ) -> Explanation:
-    """By "term": each term less its training mean, or, not `centred`, as the formula has it.
+    """By "effect": all that each column does alone, then what is left of each interaction.
+    By "term": each term less its training mean, or, not `centred`, as the formula has it.
     By "feature": exact Shapley values against the model's background rows.
     """
-    if by == "term":
+    if by == "effect":
+        parts, names, centred = model.effect_values(values), model.effect_names, True
+        baseline = model.baseline
+    elif by == "term":
         parts = model.term_values(values)
         if centred:
             parts -= model.term_means
@@ -54,7 +66,7 @@ def explain(
         parts, names, centred = shapley_values(model, values), model.encoder.names, True
         baseline = float(np.mean(model.decision_function(model.background)))
     else:
-        raise InputError(f'by must be "term" or "feature", not {by!r}.')
+        raise InputError(f'by must be "effect", "term" or "feature", not {by!r}.')
     contributions = pd.DataFrame(parts, columns=names, index=index, copy=False)
     return Explanation(baseline, contributions, by, centred, model, values)
 

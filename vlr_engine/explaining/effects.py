@@ -7,10 +7,12 @@ import numpy as np
 from scipy.special import expit
 
 from vlr_engine.arrays import Floats
+from vlr_engine.explaining import grids
+from vlr_engine.explaining.interactions import SplitSlopes
 from vlr_engine.model.fitted import FittedModel, normal_reach, row_blocks
 from vlr_engine.tables.columns import Column
 
-_STEPS = 25
+_STEPS, _FINE_STEPS = 25, 100
 _SETTINGS_AT_ONCE = 10
 
 
@@ -20,7 +22,7 @@ class Effect:
 
     column: Column
     at: Floats
-    """Numbers from the 1st to the 99th percentile, or level codes; NaN last if it has gaps."""
+    """Numbers but for the far tails, or level codes; then special codes, and NaN if it has gaps."""
     change: Floats
     low: Floats
     high: Floats
@@ -28,6 +30,41 @@ class Effect:
     """The part of `change` that is not from copula terms."""
     probability: Floats
     """Averaged over the background rows."""
+    singles: tuple[float, ...] = ()
+    """The numbers in `at` that have an effect of their own, and so lie off the line."""
+    from_average: bool = False
+    """`change` is measured from the average case instead, and `probability` is that case's."""
+
+
+def pure_effect(model: FittedModel, column: int, level: float = 0.95) -> Effect:
+    """All that a column does alone: its bar in `explain(by="effect")`, at each of its values.
+
+    That is its own terms, and its part of each interaction that it is in.
+    """
+    at, singles = _settings(model, column, _FINE_STEPS, grids.corners(model, column))
+    rows = np.tile(model.background[0], (len(at), 1))
+    rows[:, column] = at
+    design, background = model.design(rows), model.design(model.background)
+    own, slopes = np.zeros(len(at)), np.zeros((model.log_odds.size, len(at)))
+    for term, mean in zip(model.terms, model.term_means, strict=True):
+        if term.columns == (column,):
+            own += term.values(model.log_odds, design) - mean
+            slopes += term.jacobian(model.log_odds, design)
+            slopes -= term.jacobian(model.log_odds, background).mean(axis=1, keepdims=True)
+    for feature in model.encoder.features_of[column]:
+        slopes[1 + feature] = design[feature]  # centred on all the training rows already
+    change = own.copy()
+    for index, term in enumerate(model.interactions):
+        if column in term.columns:
+            side, moving = term.columns.index(column), SplitSlopes.of(model, index)
+            change += model.splits[index][side](at)
+            if moving.parts:
+                slopes[moving.parameters] += moving.parts[side](at)
+    reach = normal_reach(level) * model.standard_error(slopes)
+    limits, probability = (change - reach, change + reach), expit(model.baseline + change)
+    return Effect(
+        model.encoder.columns[column], at, change, *limits, own, probability, singles, True
+    )
 
 
 def total_effect(model: FittedModel, column: int, level: float = 0.95) -> Effect:
@@ -51,7 +88,7 @@ def _effect(
     level: float,
 ) -> Effect:
     column, count = model.encoder.columns[index], len(model.background)
-    at = _settings(column)
+    at, singles = _settings(model, index, _STEPS, np.zeros(0))
     rows = np.tile(model.background[0], (len(at) + 1, 1))
     rows[:, index] = [column.fill, *at]
     moved, background = model.design(rows), model.design(model.background)
@@ -71,7 +108,8 @@ def _effect(
     reach = normal_reach(level) * model.standard_error(slopes[:, 1:] - slopes[:, :1])
     own = _main_effects(model, moved)[0]
     probability = expit(eta[1:]).mean(axis=1)
-    return Effect(column, at, change, change - reach, change + reach, own[1:] - own[0], probability)
+    limits = change - reach, change + reach
+    return Effect(column, at, change, *limits, own[1:] - own[0], probability, singles)
 
 
 def _main_effects(model: FittedModel, design: Floats) -> tuple[Floats, Floats]:
@@ -80,14 +118,17 @@ def _main_effects(model: FittedModel, design: Floats) -> tuple[Floats, Floats]:
     return log_odds.main_effects(design, log_odds.curve_basis(design), jacobian), jacobian
 
 
-def _settings(column: Column) -> Floats:
+def _settings(
+    model: FittedModel, index: int, steps: int, corners: Floats
+) -> tuple[Floats, tuple[float, ...]]:
+    """The values to draw, and the single ones among them."""
+    column, singles = model.encoder.columns[index], grids.single_values(model, index)
     if column.is_numeric:
-        central = column.percentiles[1:-1]
-        if central[0] == central[-1]:
-            central = column.percentiles
-        # Even steps draw the tails, and percentiles draw the bulk of a skewed column.
-        at = np.concatenate([np.linspace(central[0], central[-1], _STEPS), central[4::5]])
-        at = np.unique(at.round() if column.whole else at)
+        low, high = grids.drawn_range(column)
+        inside = corners[(corners > low) & (corners < high)]
+        at = grids.numbers_between(column, low, high, steps, np.append(inside, singles))
+        if grids.is_stepped(column):  # each number has a step of its own anyway
+            singles = singles[(singles < low) | (singles > high)]
     else:
-        at = np.arange(len(column.levels), dtype=float)
-    return np.append(at, np.nan) if column.gap_share else at
+        at = grids.levels_in_order(column)
+    return np.append(at, grids.not_numbers(column)), tuple(singles.tolist())

@@ -5,16 +5,29 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Bools, Floats
 from vlr_engine.tables.columns import Column
 
 _SHARES = np.linspace(0, 1, 101)
 _RAREST = 0.002
 
 
+def absent(column: Column, values: Floats) -> Bools:
+    """Where there is a gap or a code, and so nothing to measure."""
+    return np.isnan(values) | column.is_code(values)
+
+
 def filled(column: Column, values: Floats) -> Floats:
-    """The values as the model takes them: a gap is the column's typical value."""
-    return np.where(np.isnan(values), column.fill, values)
+    """The values as a slope takes them: a gap or a code is the column's typical value."""
+    return np.where(absent(column, values), column.fill, values)
+
+
+def position(column: Column, values: Floats) -> Floats:
+    """From 0 to 1 over the training range: mostly a number's rank, and partly its size."""
+    knots = np.unique(column.percentiles)
+    low, high = usual_range(column)
+    by_size = np.clip((values - low) / (high - low), 0, 1)
+    return 0.7 * np.interp(values, knots, np.linspace(0, 1, len(knots))) + 0.3 * by_size
 
 
 def normal_scorer(column: Column) -> Callable[[Floats], Floats]:

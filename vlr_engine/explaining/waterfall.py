@@ -45,7 +45,7 @@ def waterfalls(explanation: Explanation, most: int = 9) -> list[Waterfall]:
             for j in shown
         ]
         if len(folded):
-            kind = "terms" if explanation.by == "term" else "columns"
+            kind = {"effect": "effects", "term": "terms"}.get(explanation.by, "columns")
             steps.append(Step(f"{len(folded)} other {kind}", "", float(own[folded].sum())))
         found.append(Waterfall(start_name, explanation.baseline, tuple(steps)))
     return found
@@ -53,9 +53,8 @@ def waterfalls(explanation: Explanation, most: int = 9) -> list[Waterfall]:
 
 def _detail(explanation: Explanation, part: int, row: Floats) -> str:
     columns = explanation.model.encoder.columns
-    if explanation.by == "feature":
+    if (term := explanation.term(part)) is None:
         return columns[part].show(row[part])
-    term = explanation.model.terms[part]
     if term.kind == "missing":
         return "yes" if np.isnan(row[term.columns[0]]) else "no"
     cells = [columns[j].show(row[j]) for j in term.columns]

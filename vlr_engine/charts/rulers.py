@@ -1,0 +1,100 @@
+"""Where a column's values go on an axis: numbers along it, and all else in slots of their own."""
+
+from typing import Any
+
+import numpy as np
+
+from vlr_engine.arrays import Floats
+from vlr_engine.charts.panels import label_ticks
+from vlr_engine.explaining.standing import absent, position
+from vlr_engine.tables.columns import Column, show_number
+
+MOST_NAMED = 14
+_SLOT = 0.2  # of the numbers' span
+_SKEWED = 0.2  # a median within this share of the span from an end
+
+
+class Ruler:
+    """`at` holds every value to be drawn. Those of them that are no numbers, or lie outside `span`,
+    get a slot each, in their order. With `labels` they all do.
+
+    With `stretch`, the crowded end of a skewed column gets more of the axis.
+    """
+
+    def __init__(
+        self,
+        column: Column,
+        at: Floats,
+        span: tuple[float, float] | None = None,
+        *,
+        labels: bool = False,
+        stretch: bool = False,
+    ) -> None:
+        self.column = column
+        along = ~absent(column, at) & (column.is_numeric and not labels)
+        if span:
+            along &= (at >= span[0]) & (at <= span[1])
+        self.numbers, self.slots = np.unique(at[along]), at[~along]
+        self._places, self.stretched = self.numbers, False
+        if len(self.numbers) > 1 and stretch:
+            median = (column.fill - self.numbers[0]) / np.ptp(self.numbers)
+            if not _SKEWED < median < 1 - _SKEWED:
+                even = (self.numbers - self.numbers[0]) / np.ptp(self.numbers)
+                self._places, self.stretched = position(column, self.numbers) + 0.1 * even, True
+        self.slot_width, self._slot_places = 1.0, np.arange(len(self.slots), dtype=float)
+        if len(self.numbers):
+            self.slot_width = _SLOT * (np.ptp(self._places) or 1.0)
+            self._slot_places = self._places[-1] + self.slot_width * (self._slot_places + 1)
+
+    def places(self, values: Floats) -> Floats:
+        found = np.zeros(len(values))
+        if len(self.numbers):
+            found = np.interp(values, self.numbers, self._places)
+        for value, place in zip(self.slots, self._slot_places, strict=True):
+            found[np.isnan(values) if np.isnan(value) else values == value] = place
+        return found
+
+    def axis(self, room: int = 44) -> dict[str, Any]:
+        """Plotly's options for it, given room for about so many characters."""
+        names = [self.column.show(value) for value in self.slots]
+        if not len(self.numbers):
+            return _label_axis(names, room)
+        if not (names or self.stretched):
+            return {}
+        ticks = self._round_numbers()
+        start, width = self._places[0], self.slot_width
+        return {
+            "tickvals": [*self.places(ticks), *self._slot_places],
+            "ticktext": [*map(show_number, ticks), *(name.replace(" ", "<br>") for name in names)],
+            "tickangle": 0,
+            "tickfont": {"size": 11},
+            "range": (start - 0.2 * width, self._places[-1] + width * (len(names) + 0.6)),
+        }
+
+    def _round_numbers(self) -> Floats:
+        low, high = self.numbers[[0, -1]]
+        if low == high:
+            return self.numbers
+        if self.stretched:
+            even = np.linspace(self._places[0], self._places[-1], 11)[[0, 2, 4, 6, 8, 10]]
+            ticks = np.interp(even, self._places, self.numbers)
+            ticks = np.array([float(f"{tick:.2g}") for tick in ticks])
+            ticks = np.unique(ticks.round() if self.column.whole else ticks)
+        else:
+            steps = 10 ** np.floor(np.log10((high - low) / 4)) * np.array([1, 2, 5, 10, 20])
+            step = max(steps[steps > (high - low) / 3.5][0], self.column.whole)
+            ticks = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+        ticks = ticks[(ticks >= low) & (ticks <= high) & ~self.column.is_code(ticks)]
+        clear = self.places(ticks) < self._places[-1] - 0.1 * self.slot_width * len(self.slots[:1])
+        return ticks[clear] if len(self.slots) and clear.sum() > 1 else ticks
+
+
+def _label_axis(names: list[str], room: int) -> dict[str, Any]:
+    if len(names) <= MOST_NAMED:
+        return label_ticks(names, room)
+    named = np.linspace(0, len(names) - 1, MOST_NAMED // 2).round().astype(int).tolist()
+    margin = 0.03 * len(names)
+    return label_ticks([names[place] for place in named], room) | {
+        "tickvals": named,
+        "range": (-margin, len(names) - 1 + margin),
+    }

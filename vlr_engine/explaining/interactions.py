@@ -1,0 +1,75 @@
+"""One interaction on any rows: as the formula has it, or less what its columns do alone.
+
+An interaction is known by its position in `FittedModel.interactions`.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from vlr_engine.arrays import Floats, Ints
+from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.splits import Split, Splitter
+
+
+def interaction_values(model: FittedModel, index: int, rows: Floats, pure: bool = True) -> Floats:
+    """Its bar on each row: by effect if `pure`, else by term."""
+    mean = model.term_means[index - len(model.interactions)]
+    values = model.interactions[index].values(model.log_odds, model.design(rows)) - mean
+    for part in model.splits[index] if pure else ():
+        values -= part(rows[:, part.axis.column])
+    return values
+
+
+def interaction_errors(model: FittedModel, index: int, rows: Floats, pure: bool = True) -> Floats:
+    """The standard errors of `interaction_values`."""
+    slopes = SplitSlopes.of(model, index)
+    jacobian = model.interactions[index].jacobian(model.log_odds, model.design(rows))
+    jacobian[slopes.parameters] -= slopes.means[:, None]
+    for part in slopes.parts if pure else ():
+        jacobian[slopes.parameters] -= part(rows[:, part.axis.column])
+    used = np.flatnonzero(jacobian.any(axis=1))
+    covariance, jacobian = model.covariance[np.ix_(used, used)], jacobian[used]
+    return np.sqrt(np.maximum((covariance @ jacobian * jacobian).sum(axis=0), 0))
+
+
+def interaction_parts(model: FittedModel, row: Floats, pure: bool = True) -> Floats:
+    """Every interaction's bar on one row."""
+    parts = model.term_values(row[None]) - model.term_means
+    if pure:
+        parts = model.as_effects(parts, row[None])
+    return parts[0, parts.shape[1] - len(model.interactions) :]
+
+
+def switched_off_by(model: FittedModel, index: int, row: Floats) -> list[int]:
+    """The columns whose gap or code switches this interaction off for the row, if it is a copula.
+
+    A model from a version 1 file has no such switch: it takes a gap as the median.
+    """
+    term, design = model.interactions[index], model.design(row[None])
+    gates = model.log_odds.gates if term.kind == "pair" else ()
+    closed = {gate.column for gate in gates if gate.closed(design)[0]}
+    return [column for column in term.columns if column in closed]
+
+
+@dataclass(frozen=True, eq=False)
+class SplitSlopes:
+    """How an interaction's mean and split move with the parameters, on the background rows.
+
+    Splitting is linear, so the derivative of a part is the part of the derivative.
+    """
+
+    parameters: Ints
+    """Those that move it at all."""
+    means: Floats
+    parts: Split
+
+    @classmethod
+    def of(cls, model: FittedModel, index: int) -> Self:
+        term = model.interactions[index]
+        jacobian = term.jacobian(model.log_odds, model.design(model.background))
+        used = np.flatnonzero(jacobian.any(axis=1))
+        splitter = Splitter(model.encoder.columns, model.background)
+        parts = splitter.split(term.columns, jacobian[used]) if len(used) else ()
+        return cls(used, jacobian[used].mean(axis=1), parts)
