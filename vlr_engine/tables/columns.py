@@ -77,6 +77,10 @@ class Column:
             return f"{show_number(self.percentiles[0])} to {show_number(self.percentiles[-1])}"
         return quoted(list(self.levels), 3)
 
+    @property
+    def listed_codes(self) -> str:
+        return ", ".join(map(show_code, self.codes))
+
     def values(self, cells: pd.Series) -> Floats:
         if self.is_numeric:
             return finite_numbers(cells)
@@ -121,7 +125,7 @@ class Column:
         if np.isnan(value):
             return "missing"
         if value in self.codes:
-            return f"code {value:.15g}".replace("-", "−")
+            return f"code {show_code(value)}"
         if self.is_numeric:
             return show_number(value)
         return "a value not seen in training" if value == UNSEEN else self.levels[int(value)]
@@ -131,6 +135,10 @@ def show_number(value: float) -> str:
     if 1000 <= abs(value) < 1e15:
         return f"{value:,.0f}"
     return f"{value:.4g}".replace("-", "−", 1) if value < 0 else f"{value + 0.0:.4g}"
+
+
+def show_code(code: float) -> str:
+    return f"{code:.15g}".replace("-", "−")
 
 
 def finite_numbers(cells: pd.Series) -> Floats:

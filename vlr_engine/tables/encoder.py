@@ -11,12 +11,17 @@ import pandas as pd
 
 from vlr_engine.arrays import Floats
 from vlr_engine.errors import InputError
-from vlr_engine.tables.cells import tidy_column
+from vlr_engine.tables.cells import tidy_column, to_numbers
+from vlr_engine.tables.codes import find_codes
 from vlr_engine.tables.columns import Column, learn_column
-from vlr_engine.tables.kinds import KINDS, LEFT_OUT_KINDS, infer_kind
+from vlr_engine.tables.kinds import KINDS, LABEL_KINDS, LEFT_OUT_KINDS, infer_kind, quantity_kind
 from vlr_engine.tables.labels import key_of, quoted
 
 MOST_FEATURES = 3000
+_AS_CODES = (
+    "is taken as a code, not a number, and has an effect of its own",
+    "are taken as codes, not numbers, and each has an effect of its own",
+)
 
 
 @dataclass(frozen=True)
@@ -51,15 +56,19 @@ class Encoder:
         if odd := sorted({str(kind) for kind in kinds.values() if kind not in KINDS}):
             raise InputError(f"{quoted(odd)} is not a column kind. Use one of {', '.join(KINDS)}.")
 
+        if not isinstance(special, str) and (unknown := [n for n in special if n not in names]):
+            raise InputError(f"Codes were given for {quoted(unknown)}, which the table lacks.")
+        if weights is not None and not weights.all():
+            table, weights = table.iloc[weights > 0], weights[weights > 0]
+
         columns, found = [], {}
         for name, (_, raw) in zip(names, table.items(), strict=True):
             kind = kinds.get(name)
             if kind not in LEFT_OUT_KINDS:
                 cells = tidy_column(raw)
-                inferred = infer_kind(name, cells, named=named)
-                kind = inferred if inferred == "constant" else kind or inferred
+                given = None if isinstance(special, str) else special.get(name, ())
+                kind, codes = _kind_and_codes(name, cells, kind, given, named, weights)
                 if kind not in LEFT_OUT_KINDS:
-                    codes = () if isinstance(special, str) else special.get(name, ())
                     columns.append(learn_column(name, kind, cells, transformed, codes, weights))
             found[name] = str(kind)
 
@@ -148,9 +157,40 @@ class Encoder:
                     f"“{column.name}”: its {len(column.levels):,} values each have an effect, "
                     "shrunk toward the average."
                 )
+            if column.codes:
+                notes.append(
+                    f"“{column.name}”: {column.listed_codes} ({sum(column.code_shares):.1%} of "
+                    f"rows) {_AS_CODES[len(column.codes) > 1]}."
+                )
             if column.gap_share:
                 notes.append(
                     f"“{column.name}”: gaps ({column.gap_share:.1%} of rows) have an effect of "
                     "their own."
                 )
         return notes
+
+
+def _kind_and_codes(
+    name: str,
+    cells: pd.Series,
+    kind: str | None,
+    codes: Sequence[float] | None,
+    named: bool,
+    weights: Floats | None,
+) -> tuple[str, Sequence[float]]:
+    """Each as given, or else found. Codes have no say in the kind."""
+    inferred = infer_kind(name, cells, named=named, weights=weights)
+    chosen = inferred if inferred == "constant" else kind or inferred
+    if chosen == "category" and codes:
+        raise InputError(
+            f"“{name}” is a category, where each value has its own effect already. "
+            "Give it no codes, or make it continuous."
+        )
+    if chosen in LEFT_OUT_KINDS or chosen in LABEL_KINDS:
+        return chosen, ()
+    numbers = to_numbers(cells)
+    codes = find_codes(numbers, weights) if codes is None else codes
+    if codes and kind is None:
+        real = np.unique(numbers[~(np.isnan(numbers) | np.isin(numbers, codes))])
+        chosen = quantity_kind(real) if len(real) > 1 else "category"
+    return chosen, codes

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from vlr_engine.arrays import Floats
 from vlr_engine.tables.cells import looks_like_dates, to_numbers
 from vlr_engine.tables.labels import label_counts
 
@@ -28,27 +29,34 @@ LABEL_KINDS = ("binary", "category")
 
 HANDFUL = 6
 _FEWEST_TO_SPOT_A_COUNTER = 30
-_ID_NAME = re.compile(
+ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|guid)$|^id[\W_]|^(index|row|row.?n\w*|unnamed: ?0|no\.?|#)$)"
     r"|[a-z]I[dD]$"
 )
 
 
-def infer_kind(name: str, column: pd.Series, *, named: bool = True) -> str:
-    """The kind of a tidied column. The columns of a bare array (not `named`) are never ids."""
+def infer_kind(
+    name: str, column: pd.Series, *, named: bool = True, weights: Floats | None = None
+) -> str:
+    """The kind of a tidied column. The columns of a bare array (not `named`) are never ids.
+
+    Whole `weights` count as that many copies of a row. Others say nothing of a column's kind.
+    """
+    if weights is None or (weights % 1).any():
+        weights = np.ones(len(column))
     if pd.api.types.is_numeric_dtype(column):
-        return _numeric_kind(name, column, named)
+        return _numeric_kind(name, to_numbers(column), named, weights)
     if looks_like_dates(column):
         return "date"
-    counts = label_counts(column)
-    filled = sum(counts.values())
+    counts = label_counts(column, weights)
+    filled, rows = sum(counts.values()), weights.sum()
     if len(counts) <= 2:
-        return _few_values_kind(len(counts), filled < len(column))
-    if len(counts) > filled / 2 and _ID_NAME.search(name):
+        return _few_values_kind(len(counts), filled < rows)
+    if len(counts) > filled / 2 and ID_NAME.search(name):
         return "id"
     if len(counts) > max(filled / 2, 2 * HANDFUL):
         spaced = sum(" " in label for label in counts) > len(counts) / 2
-        return "id" if len(counts) > 0.98 * len(column) and not spaced else "text"
+        return "id" if len(counts) > 0.98 * rows and not spaced else "text"
     return "category"
 
 
@@ -57,19 +65,22 @@ def _few_values_kind(distinct: int, has_gaps: bool) -> str:
     return "binary" if distinct + has_gaps >= 2 else "constant"
 
 
-def _numeric_kind(name: str, column: pd.Series, named: bool) -> str:
-    numbers = to_numbers(column)
+def _numeric_kind(name: str, numbers: Floats, named: bool, weights: Floats) -> str:
     known = numbers[np.isfinite(numbers)]
-    distinct = np.unique(known)
+    distinct, rows = np.unique(known), weights.sum()
     if len(distinct) <= 2:
         return _few_values_kind(len(distinct), len(known) < len(numbers))
     if (distinct == np.round(distinct)).all():
-        if named and len(distinct) > len(numbers) / 2 and _ID_NAME.search(name):
+        if named and len(distinct) > rows / 2 and ID_NAME.search(name):
             return "id"
         # Measurements packed this tightly would repeat; only a counter does not.
-        counter = len(distinct) == len(numbers) and np.ptp(distinct) <= 2 * len(numbers)
-        if named and counter and len(numbers) >= _FEWEST_TO_SPOT_A_COUNTER:
+        counter = len(distinct) == rows and np.ptp(distinct) <= 2 * rows
+        if named and counter and rows >= _FEWEST_TO_SPOT_A_COUNTER:
             return "id"
-        if len(distinct) <= HANDFUL and distinct[0] >= 0 and distinct[-1] <= 2 * HANDFUL:
-            return "count"
-    return "continuous"
+    return quantity_kind(distinct)
+
+
+def quantity_kind(distinct: Floats) -> str:
+    """The kind of a column of quantities with these different values, in increasing order."""
+    is_short = len(distinct) <= HANDFUL and distinct[0] >= 0 and distinct[-1] <= 2 * HANDFUL
+    return "count" if is_short and (distinct == np.round(distinct)).all() else "continuous"

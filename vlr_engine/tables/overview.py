@@ -8,10 +8,13 @@ import pandas as pd
 
 from vlr_engine.arrays import Floats
 from vlr_engine.tables.audit import GIVEAWAY_AUC, lone_auc
-from vlr_engine.tables.cells import is_gap, tidy_column
+from vlr_engine.tables.cells import is_gap
 from vlr_engine.tables.columns import Column
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.encoder import Encoder
+
+Codes = tuple[float, ...]
+Special = Mapping[str, Codes] | str
 
 _BINS = 30
 _MOST_BARS = 8
@@ -26,6 +29,8 @@ class Spread:
     labels: tuple[str, ...] = ()
     missing: Floats | None = None
     """Each class's share of gaps, if a number has any."""
+    coded: Floats | None = None
+    """Each class's share of special codes, if a number has any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,26 +50,38 @@ class ColumnOverview:
 
 
 class Overview:
-    """Looks at the training rows alone, and at each column once for each kind that it is given."""
+    """Looks at the training rows alone, and at each column once for each way that it is taken."""
 
     def __init__(self, data: Dataset) -> None:
         self._data = data
-        self._seen: dict[tuple[str, str | None], ColumnOverview] = {}
+        self._seen: dict[tuple[str, str | None, Codes | None], ColumnOverview] = {}
 
-    def columns(self, kinds: Mapping[str, str]) -> list[ColumnOverview]:
-        return [self.column(name, kinds.get(name)) for name in self._data.inputs.columns]
+    def columns(self, kinds: Mapping[str, str], special: Special = "auto") -> list[ColumnOverview]:
+        return [self.column(name, kinds.get(name), special) for name in self._data.inputs.columns]
 
-    def column(self, name: str, kind: str | None = None) -> ColumnOverview:
-        """Raises an `InputError` if the column cannot be of this kind. None infers the kind."""
-        if (name, kind) not in self._seen:
+    def column(
+        self, name: str, kind: str | None = None, special: Special = "auto"
+    ) -> ColumnOverview:
+        """Raises an `InputError` if the column cannot be taken so. None infers the kind."""
+        codes = None if isinstance(special, str) else tuple(special.get(name, ()))
+        if (name, kind, codes) not in self._seen:
             rows = self._data.train_rows
-            cells = tidy_column(self._data.inputs[name].iloc[rows])
-            self._seen[name, kind] = _look_at(name, kind, cells, self._data.y[rows])
-        return self._seen[name, kind]
+            cells, y = self._data.inputs[name].iloc[rows], self._data.y[rows]
+            self._seen[name, kind, codes] = seen = _look_at(name, kind, codes, cells, y)
+            if codes is None:  # naming the codes that were found changes nothing
+                self._seen[name, kind, seen.column.codes if seen.column else ()] = seen
+        return self._seen[name, kind, codes]
 
 
-def _look_at(name: str, kind: str | None, cells: pd.Series, y: Floats) -> ColumnOverview:
-    encoder = Encoder.learn(cells.to_frame(name), {name: kind} if kind else {}, transformed=False)
+def _look_at(
+    name: str, kind: str | None, codes: Codes | None, cells: pd.Series, y: Floats
+) -> ColumnOverview:
+    encoder = Encoder.learn(
+        cells.to_frame(name),
+        {name: kind} if kind else {},
+        transformed=False,
+        special="auto" if codes is None else {name: codes},
+    )
     if not encoder.columns:
         return ColumnOverview(name, encoder.kinds[name], float(is_gap(cells).mean()))
     column = encoder.columns[0]
@@ -83,8 +100,15 @@ def class_spread(column: Column, values: Floats, y: Floats) -> Spread:
     known = [own[~np.isnan(own)] for own in classes]
     if column.is_numeric:
         edges = _bin_edges(column, len(values))
-        counts = [np.histogram(own.clip(edges[0], edges[-1]), edges)[0] for own in known]
-        return Spread(counts / sizes, edges, missing=missing[:, 0] if missing.any() else None)
+        real = [own[~column.is_code(own)] for own in known]
+        counts = [np.histogram(own.clip(edges[0], edges[-1]), edges)[0] for own in real]
+        coded = np.array([len(a) - len(b) for a, b in zip(known, real, strict=True)]) / sizes[:, 0]
+        return Spread(
+            counts / sizes,
+            edges,
+            missing=missing[:, 0] if missing.any() else None,
+            coded=coded if coded.any() else None,
+        )
 
     labels = list(column.levels)
     if len(labels) > _MOST_BARS:
