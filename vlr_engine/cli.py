@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from vlr_engine.errors import InputError, tell
 
+_FORMATS = "CSV, a workbook, Parquet, SAS, Stata, SPSS or ARFF; also as .gz or .zip"
 _KINDS = "continuous, positive, count, binary, category, id, text, date, constant, excluded"
 
 
@@ -80,6 +81,20 @@ def _kind(text: str) -> tuple[str, str]:
     return column, kind
 
 
+def _codes(text: str) -> tuple[str, tuple[float, ...]]:
+    """The word "none" names no column, and so only turns the search for codes off."""
+    if text.lower() == "none":
+        return "", ()
+    column, _, listed = text.rpartition("=")
+    try:
+        codes = tuple(float(code.replace("−", "-")) for code in listed.split(",") if code)
+    except ValueError:
+        column = ""
+    if not column:
+        raise argparse.ArgumentTypeError(f"write COLUMN=-9,-8 or none, not {text!r}")
+    return column, codes
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="vlr", description="Vine logistic regression. With no command, serve the dashboard."
@@ -96,7 +111,7 @@ def _parser() -> argparse.ArgumentParser:
         own.set_defaults(command=name)
         if name != "fit":
             own.add_argument("model", metavar="MODEL", help="a model file")
-        own.add_argument("table", metavar="TABLE", help="CSV, TSV, xlsx, xls, ods or Parquet")
+        own.add_argument("table", metavar="TABLE", help=_FORMATS)
         _add_reading_options(own)
         return own
 
@@ -129,6 +144,8 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
     add("--shrinkage", type=_number_or_word, help="auto, or 0 for the paper's method")
     add("--families", type=_names, help="from gaussian,clayton,gumbel,frank,joe")
     add("--kind", dest="kinds", type=_kind, metavar="COLUMN=KIND", action="append", help=_KINDS)
+    special = "numbers that are codes, as in score=-9,-8, or none; default: find them"
+    add("--special", type=_codes, metavar="COLUMN=CODES", action="append", help=special)
     add("--interacting", metavar="COLUMN", action="append", help="only these columns enter copulas")
     add("--connected", action="store_true", help="grow each tree from its first edge")
     add("--validation-fraction", type=float, metavar="SHARE", help="judges the edges")

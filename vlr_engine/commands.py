@@ -80,6 +80,7 @@ def _settings(options: argparse.Namespace) -> Settings:
         if isinstance(value, list):
             value = dict(value) if isinstance(getattr(usual, name), dict | str) else tuple(value)
         given[name] = value
+    given.get("special", {}).pop("", None)
     return Settings(**given)
 
 

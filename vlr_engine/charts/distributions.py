@@ -25,13 +25,9 @@ def spread_panels(
             figure.add_trace(trace, **place)
         if spread.edges is None:
             figure.update_xaxes(label_ticks(spread.labels, room), **place)
-        elif spread.missing is not None:
-            shares = (
-                f'<span style="color:{colour}">{share:.1%}</span>'
-                for colour, share in zip(CLASS_COLOURS, spread.missing, strict=True)
-            )
+        elif left_out := _not_drawn(spread):
             figure.add_annotation(
-                text=f"missing: {', '.join(shares)}",
+                text=left_out,
                 font={"size": 12, "color": NEUTRAL},
                 x=1,
                 y=1,
@@ -43,6 +39,19 @@ def spread_panels(
             figure.update_yaxes(range=(0, 1.25 * spread.shares.max()), **place)
     figure.update_yaxes(tickformat=".0%", nticks=4, rangemode="tozero", fixedrange=True)
     return figure.update_layout(barmode="group", bargap=0.3)
+
+
+def _not_drawn(spread: Spread) -> str:
+    """Each class's share of the rows that have no place on a number's axis."""
+    parts = []
+    for name, shares in {"missing": spread.missing, "codes": spread.coded}.items():
+        if shares is not None:
+            coloured = (
+                f'<span style="color:{colour}">{share:.1%}</span>'
+                for colour, share in zip(CLASS_COLOURS, shares, strict=True)
+            )
+            parts.append(f"{name}: {', '.join(coloured)}")
+    return " · ".join(parts)
 
 
 def _bars(spread: Spread, index: int) -> go.Bar:

@@ -9,6 +9,7 @@ import re
 import numpy as np
 
 from vlr_engine.arrays import Floats
+from vlr_engine.errors import InputError
 
 _MOST_AT_AN_END = 5
 _NEIGHBOURS = 5
@@ -47,6 +48,14 @@ def find_codes(numbers: Floats, weights: Floats | None = None) -> tuple[float, .
     return tuple(values[~real].tolist())
 
 
+def parse_codes(text: str) -> tuple[float, ...]:
+    """Codes as a user lists them: "-9, -8"."""
+    words = text.replace("−", "-").replace(",", " ").replace(";", " ").split()
+    if not all(re.fullmatch(r"[+-]?\d{1,15}(\.\d+)?", word) for word in words):
+        raise InputError(f"“{text}” is no list of codes. Write numbers, as in -9, 999.")
+    return tuple(sorted(set(map(float, words))))
+
+
 def looks_like_a_code(value: float) -> bool:
     return _is_spelt(_LONG, value) or _is_spelt(_SHORT, value)
 
@@ -65,7 +74,7 @@ def _count_at_end(values: Floats, counts: Floats) -> int:
 def _are_codes(codes: Floats, rows: Floats, rest: Floats, rest_rows: Floats) -> bool:
     distance, width = abs(rest[0] - codes[-1]), abs(rest[-1] - rest[0])
     if distance > width and all(_is_spelt(_LONG, code) for code in codes):
-        return len(rest) > 3 or codes[0] < 0 or not _are_prices(rest, rest_rows)
+        return codes[0] < 0 or distance > _REMOTE * width or not _are_prices(rest, rest_rows)
     most = rows.max()
     long_scale = len(rest) >= _FEWEST_ON_A_LONG_SCALE
     if len(codes) == 1 and codes[0] != 0 and long_scale and distance > _REMOTE * width:

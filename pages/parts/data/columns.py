@@ -1,5 +1,7 @@
 """The table's columns: their kinds, which can be changed, and their spread in each class."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -7,13 +9,14 @@ import streamlit as st
 from pages.parts.failures import guarded
 from pages.parts.glossary import help_for
 from pages.parts.paging import some_columns
-from pages.parts.syncing import latest
+from pages.parts.syncing import bound, latest
 from pages.parts.widgets import show_chart
 from pages.parts.workspace import Workspace
 from vlr_engine.charts.distributions import spread_panels
 from vlr_engine.errors import InputError
-from vlr_engine.tables.kinds import KINDS, LEFT_OUT_KINDS, MODEL_KINDS
-from vlr_engine.tables.overview import ColumnOverview, Overview
+from vlr_engine.tables.codes import parse_codes
+from vlr_engine.tables.kinds import KINDS, LABEL_KINDS, LEFT_OUT_KINDS, MODEL_KINDS
+from vlr_engine.tables.overview import Codes, ColumnOverview, Overview
 
 _INFERRED = "inferred"
 _CHOICES = {
@@ -26,27 +29,57 @@ _CHOICES = {
 
 def column_overviews(workspace: Workspace) -> list[ColumnOverview]:
     """Each input column as the next fit will take it."""
-    overview = _overview(workspace)
+    overview, inputs = _overview(workspace), workspace.data.inputs
     with st.spinner("Looking at the columns…"):
-        for name, kind in workspace.settings.kinds.items():
+        for name in {*workspace.settings.kinds, *_given_codes(workspace)} & set(inputs):
             try:
-                overview.column(name, kind)
-            except InputError:  # another split can bring rows that the chosen kind cannot hold
+                overview.column(
+                    name, workspace.settings.kinds.get(name), workspace.settings.special
+                )
+            except InputError:  # another split can bring rows that the choice does not suit
+                _drop_codes(workspace, [name])
                 set_kind(workspace, [name], _INFERRED)
                 st.toast("A column's kind did not suit the new training rows, and was reset.")
-        return overview.columns(workspace.settings.kinds)
+        return overview.columns(workspace.settings.kinds, workspace.settings.special)
 
 
 def set_kind(workspace: Workspace, names: list[str], kind: str) -> None:
     """Change all of these columns, or, if one cannot be of that kind, none."""
     overview = _overview(workspace)
+    special = {} if kind in LABEL_KINDS else workspace.settings.special
     kinds = {name: own for name, own in workspace.settings.kinds.items() if name not in names}
     for name in names if kind != _INFERRED else ():
-        if overview.column(name, kind).kind != kind:
+        if overview.column(name, kind, special).kind != kind:
             raise InputError(f"“{name}” cannot be {kind}: {KINDS['constant']}. Leave it out.")
-        if overview.column(name).kind != kind:
+        if overview.column(name, None, special).kind != kind:
             kinds[name] = kind
     workspace.revise_settings(kinds=kinds)
+    if kind in LABEL_KINDS:
+        _drop_codes(workspace, names)
+
+
+def _set_codes(workspace: Workspace, names: list[str], text: str) -> None:
+    """Give these columns these codes. The others keep those that they have."""
+    overview, settings, codes = _overview(workspace), workspace.settings, parse_codes(text)
+    special = _codes_in(overview.columns(settings.kinds, settings.special))
+    special = {n: own for n, own in (special | dict.fromkeys(names, codes)).items() if own}
+    for name in names:
+        overview.column(name, settings.kinds.get(name), special)
+    workspace.revise_settings(special=special)
+
+
+def _codes_in(overviews: list[ColumnOverview]) -> dict[str, Codes]:
+    return {each.name: each.column.codes for each in overviews if each.column and each.column.codes}
+
+
+def _given_codes(workspace: Workspace) -> dict[str, Codes]:
+    special = workspace.settings.special
+    return {} if isinstance(special, str) else special
+
+
+def _drop_codes(workspace: Workspace, names: list[str]) -> None:
+    if given := _given_codes(workspace):
+        workspace.revise_settings(special={n: own for n, own in given.items() if n not in names})
 
 
 def show_distributions(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
@@ -85,8 +118,8 @@ def show_kinds(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
             "Columns to change",
             names,
             key="data-changing",
-            placeholder="To change a kind, tick columns below or find them here",
-            width=560,
+            placeholder="To change columns, tick them below or find them here",
+            width=460,
             label_visibility="collapsed",
         )
         st.menu_button(
@@ -97,6 +130,7 @@ def show_kinds(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
             on_click=change,
             disabled=not chosen,
         )
+        _show_codes(workspace, [each for each in overviews if each.name in chosen])
     table = pd.DataFrame(
         {
             "Column": names,
@@ -127,12 +161,35 @@ def show_kinds(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
     st.caption(f"Kinds are inferred from the training rows. {help_for('column kind')}")
 
 
+def _show_codes(workspace: Workspace, chosen: list[ColumnOverview]) -> None:
+    numeric = [each.column for each in chosen if each.column and each.column.is_numeric]
+    codes = sorted({code for column in numeric for code in column.codes})
+    with st.popover("Codes", disabled=not numeric):
+        bound(
+            st.text_input,
+            "Numbers that are codes",
+            ", ".join(f"{code:.15g}" for code in codes),
+            partial(_set_codes, workspace, [column.name for column in numeric]),
+            key="data-codes",
+            placeholder="None. For example: -9, 999",
+            help="A code stands for something like “unknown”. It gets an effect of its own, and "
+            "stays out of slopes, copulas and percentiles.",
+        )
+        st.button(
+            "Find all codes again",
+            key="data-find-codes",
+            on_click=lambda: workspace.revise_settings(special="auto"),
+            disabled=workspace.settings.special == "auto",
+        )
+
+
 def _treatment(overview: ColumnOverview) -> str:
     column = overview.column
     if column is None:
         return f"Left out: {LEFT_OUT_KINDS[overview.kind]}"
     pooled = f"; {len(column.pooled):,} rare values pooled" if column.pooled else ""
-    return column.extent + pooled
+    codes = f"; {'codes' if column.codes[1:] else 'code'} {column.listed_codes}"
+    return column.extent + pooled + codes * bool(column.codes)
 
 
 def _overview(workspace: Workspace) -> Overview:

@@ -30,6 +30,8 @@ def summary(data: Dataset, overviews: list[ColumnOverview]) -> str:
     ]
     if left_out:
         parts.append(f"{plain(quoted(left_out, 2))} left out")
+    if coded := sum(bool(each.column and each.column.codes) for each in overviews):
+        parts.append(f"special codes in {counted(coded, 'column')}")
     if unknown := int(np.isnan(data.y).sum()):
         parts.append(f"{counted(unknown, 'row')} without an outcome left out")
     if data.notes:
