@@ -8,35 +8,51 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Floats, Ints
 from vlr_engine.fitting.likelihood import Point
 from vlr_engine.fitting.prior import Prior, inverse
 from vlr_engine.fitting.workers import in_parallel
 
 
+class Expansion:
+    """The penalised log-likelihood of the held rows about `point`, in the `free` parameters."""
+
+    def __init__(self, point: Point, prior: Prior, free: slice | Ints = slice(None)) -> None:
+        self._blocks, self._free = point.blocks, free
+        held, vector = point.on_held_rows(), point.model.vector
+        precision = prior.diagonal(vector)[free]
+        self._gradient = held.gradient[free] - precision * (vector - prior.centres)[free]
+        self._covariance = inverse(held.information[free][:, free] + np.diag(precision))
+
+    def moments(self, features: Callable[[int], Floats]) -> tuple[Floats, Floats, Floats]:
+        """Of m sets of k features: the (m, k) scores, the (m, k, k) Gram matrices, and the
+        (m, k, free) regressions on the present parameters.
+
+        `features(block)` is their (m, k, rows) values on a held block.
+        """
+
+        def summed(index: int) -> tuple[Floats, Floats, Floats]:
+            block, values = self._blocks[index], features(index)
+            weighted = values * block.weights.astype(values.dtype, copy=False)
+            flat = weighted.reshape(-1, weighted.shape[-1]).astype(block.jacobian.dtype, copy=False)
+            return (
+                values @ block.residuals.astype(values.dtype, copy=False),
+                weighted @ values.transpose(0, 2, 1),
+                (flat @ block.jacobian.T).reshape(*values.shape[:2], -1)[:, :, self._free],
+            )
+
+        parts = list(in_parallel(summed, range(len(self._blocks))))
+        score, gram, cross = (np.sum(p, axis=0, dtype=float) for p in zip(*parts, strict=True))
+        absorbed = (cross.reshape(-1, cross.shape[-1]) @ self._covariance).reshape(cross.shape)
+        return (
+            score - absorbed @ self._gradient,
+            gram - absorbed @ cross.transpose(0, 2, 1),
+            absorbed,
+        )
+
+
 def adjusted_moments(
     point: Point, prior: Prior, features: Callable[[int], Floats], parameters: int
 ) -> tuple[Floats, Floats]:
-    """The (m, k) scores and (m, k, k) Gram matrices of m sets of k features.
-
-    `features(block)` is their (m, k, rows) values on a held block. Only the first `parameters`
-    of the model are free to move.
-    """
-
-    def moments(index: int) -> tuple[Floats, Floats, Floats]:
-        block, values = point.blocks[index], features(index)
-        weighted = values * block.weights
-        flat = weighted.reshape(-1, weighted.shape[-1])
-        cross = (
-            flat.astype(block.jacobian.dtype, copy=False) @ block.jacobian[:parameters].T
-        ).reshape(*values.shape[:2], parameters)
-        return values @ block.residuals, weighted @ values.transpose(0, 2, 1), cross
-
-    parts = list(in_parallel(moments, range(len(point.blocks))))
-    score, gram, cross = (np.sum(part, axis=0, dtype=float) for part in zip(*parts, strict=True))
-
-    free, held = slice(parameters), point.on_held_rows()
-    precision = prior.diagonal(point.model.vector)[free]
-    gradient = held.gradient[free] - precision * (point.model.vector - prior.centres)[free]
-    projected = cross @ inverse(held.information[free, free] + np.diag(precision))
-    return score - projected @ gradient, gram - projected @ cross.transpose(0, 2, 1)
+    """The scores and Gram matrices, when only the first `parameters` are free to move."""
+    return Expansion(point, prior, slice(parameters)).moments(features)[:2]

@@ -1,26 +1,39 @@
-"""Offer each numeric column a curve, and keep the curves that the data support."""
+"""Offer each numeric column a smooth curve, and keep the curves that the data support."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit, ndtr
 
-from vlr_engine.arrays import Bools, Floats
-from vlr_engine.fitting.likelihood import Point
+from vlr_engine.arrays import Floats
+from vlr_engine.fitting.likelihood import Likelihood, Point
+from vlr_engine.fitting.posterior import Posterior
 from vlr_engine.fitting.prior import Prior
-from vlr_engine.model.curves import Curve
 from vlr_engine.model.log_odds import LogOdds
+from vlr_engine.model.pieces import Curve, Piece
+from vlr_engine.tables.weights import at_shares, resampled
 
 MOST_CURVES = 50
 _SAMPLE_ROWS = 50_000
 _FEWEST_KNOTS, _MOST_KNOTS = 5, 24
+_MOST_SHAPES = 10
+_RAMP_HEIGHT = 0.6
+_SWEEP = 0.1
 
 
-def with_offered_curves(point: Point, design: Floats) -> LogOdds:
+def with_offered_curves(
+    point: Point, likelihood: Likelihood, signs: Mapping[int, int] | None = None
+) -> LogOdds:
     """`point`'s straight model with flat curves added: on a wide table, the most promising."""
-    model = point.model
-    numeric = [j for j, kind in enumerate(model.margins.kinds) if kind != "binary"]
-    curves = [curve for j in numeric if (curve := _offered_curve(j, design[j]))]
+    model, design = point.model, likelihood.design
+    rows = resampled(likelihood.counts, _SAMPLE_ROWS)
+    curves = [
+        curve
+        for j, kind in enumerate(model.margins.kinds)
+        if kind != "binary"
+        and (curve := offered_curve(j, design[j, rows], likelihood.cases, j in (signs or {})))
+    ]
     if len(curves) > MOST_CURVES:
         residuals = np.concatenate([block.residuals for block in point.blocks])
 
@@ -29,70 +42,77 @@ def with_offered_curves(point: Point, design: Floats) -> LogOdds:
             return float(((basis @ residuals) ** 2).sum() / ((basis**2).sum() + 1e-12))
 
         curves = sorted(sorted(curves, key=pull)[-MOST_CURVES:], key=lambda curve: curve.feature)
-    weights = np.zeros(sum(curve.size for curve in curves))
-    return replace(model, curves=tuple(curves), curve_weights=weights)
+    weights = np.append(model.curve_weights, np.zeros(sum(curve.size for curve in curves)))
+    return replace(model, curves=(*model.curves, *curves), curve_weights=weights)
 
 
-def _offered_curve(feature: int, z: Floats) -> Curve | None:
-    """Shapes whose weights are independent under a smoothness prior. None holds a straight line."""
-    ordered = np.sort(z[:_SAMPLE_ROWS])
-    count = int(np.clip(2.2 * len(z) ** 0.28, _FEWEST_KNOTS, _MOST_KNOTS))
+def offered_curve(feature: int, z: Floats, cases: float, one_way: bool = False) -> Curve | None:
+    """Shapes whose weights are independent under a smoothness prior. None holds a straight line.
+
+    `one_way` gives a ramp between each two knots instead, so that weights of one sign make a
+    monotone curve.
+    """
+    ordered = np.sort(z)
+    count = int(
+        np.clip(2.2 * cases**0.28, _FEWEST_KNOTS, _MOST_SHAPES + 2 if one_way else _MOST_KNOTS)
+    )
     knots = np.unique(ordered)
     if len(knots) > count:
         # Evenly spaced normal scores, as far out as leaves a few rows beyond the last.
         reach = min(np.sqrt(2 * np.log(len(ordered) / 20 + 2)), 2.8)
-        shares = ndtr(np.linspace(-reach, reach, count))
-        knots = np.unique(ordered[(shares * (len(ordered) - 1)).astype(int)])
+        distinct, knots = (
+            knots,
+            np.unique(at_shares(ordered, ndtr(np.linspace(-reach, reach, count)))),
+        )
+        # Ties swallow knots. Those go to the other values, such as the tail of a column of zeros.
+        spare = (count - len(knots)) // 2
+        knots = np.union1d(knots, at_shares(distinct, (np.arange(spare) + 0.5) / max(spare, 1)))
     if len(knots) < 3:
         return None
+    mass = np.diff(np.searchsorted(ordered, [-np.inf, *(knots[1:] + knots[:-1]) / 2, np.inf]))
+    mass = (mass + 1e-3) / mass.sum()
+    if one_way:
+        ramps = np.triu(np.ones((len(knots) - 1, len(knots))), 1)
+        return Curve(feature, knots, _RAMP_HEIGHT * (ramps - (ramps @ mass)[:, None]))
 
     # A cubic spline's prior for the broad sweep, plus a random walk's for sharper turns.
     distance = np.abs(knots[:, None] - knots) * (4 / np.ptp(knots))
-    covariance = 0.1 * distance**3 - distance
+    covariance = _SWEEP * distance**3 - distance
     # Take out the best straight line through the rows, which is β's to fit.
-    mass = np.diff(np.searchsorted(ordered, [-np.inf, *(knots[1:] + knots[:-1]) / 2, np.inf]))
     line = np.stack([np.ones(len(knots)), (knots - knots[0]) / np.ptp(knots)], axis=1)
-    weighted = line.T * (mass + 1e-3)
+    weighted = line.T * mass
     residual = np.eye(len(knots)) - line @ np.linalg.solve(weighted @ line, weighted)
-    sizes, shapes = np.linalg.eigh(residual @ covariance @ residual.T)
-    shapes = (shapes[:, 2:] * np.sqrt(np.abs(sizes[2:]))).T
-    return Curve(feature, knots, np.ascontiguousarray(shapes))
+    covariance, root = residual @ covariance @ residual.T, np.sqrt(mass)
+    sizes, directions = np.linalg.eigh(root[:, None] * covariance * root)
+    leading = slice(max(len(knots) - _MOST_SHAPES, 2), None)
+    shapes = (directions[:, leading].T * root) @ covariance
+    return Curve(feature, knots, shapes / np.sqrt(np.abs(sizes[leading, None]) + 1e-15))
 
 
-def without_unsupported_curves(point: Point, prior: Prior) -> tuple[LogOdds, Prior]:
-    model, kept = point.model, _supported(point, prior)
-    parameters = np.ones(model.size, dtype=bool)
-    for index in np.flatnonzero(~kept).tolist():
-        parameters[model.curve_slice(index)] = False
-    weights = model.curve_weights[parameters[1 + len(model.slopes) : model.strength_index(0)]]
-    curves = tuple(curve for curve, keep in zip(model.curves, kept, strict=True) if keep)
-    return replace(model, curves=curves, curve_weights=weights), prior.only(parameters)
-
-
-def _supported(point: Point, prior: Prior) -> Bools:
-    """The curves more likely real than not, by their Savage–Dickey Bayes factors.
+def without_unsupported_curves(
+    point: Point, prior: Prior, bends: Collection[Piece] | None = None
+) -> tuple[LogOdds, Prior]:
+    """Keeps those of the `bends` that are more likely real than not.
 
     They go one at a time, since correlated columns' curves can each be spare but not all.
     """
-    model, covariance = point.model, prior.covariance(point)
-    vector = model.vector
-    precision = prior.diagonal(vector)
-    places = [model.curve_slice(index) for index in range(len(model.curves))]
-    kept, evidence = np.ones(len(places), dtype=bool), np.zeros(len(places))
-    while kept.any():
-        for index in np.flatnonzero(kept):
-            own = places[index]
-            block, weights = covariance[own, own], vector[own]
-            narrowing = np.linalg.slogdet(block * precision[own])[1]
-            evidence[index] = 0.5 * (weights @ np.linalg.solve(block, weights) + narrowing)
-        weakest = int(np.argmin(np.where(kept, evidence, np.inf)))
+    posterior = Posterior(point, prior)
+    places = [
+        posterior.of_piece(index)
+        for index, piece in enumerate(point.model.curves)
+        if isinstance(piece, Curve) and (bends is None or piece in bends)
+    ]
+    # Those that have gone already count as doubtful.
+    evidence = np.zeros(max(len(places), len(bends or ())))
+    kept = list(range(len(places)))
+    while kept:
+        evidence[kept] = [posterior.evidence(places[index]) for index in kept]
+        weakest = min(kept, key=evidence.__getitem__)
         if evidence[weakest] + _prior_log_odds(evidence) > 0:
             break
-        kept[weakest], own = False, places[weakest]
-        regression = np.linalg.solve(covariance[own, own], covariance[own]).T
-        vector = vector - regression @ vector[own]
-        covariance = covariance - regression @ covariance[own]
-    return kept
+        kept.remove(weakest)
+        posterior.remove(places[weakest])
+    return posterior.remainder()
 
 
 def _prior_log_odds(evidence: Floats) -> float:

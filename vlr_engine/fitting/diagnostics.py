@@ -1,11 +1,12 @@
 """Plain warnings about tables and fits that are usable but suspect."""
 
 import numpy as np
+from scipy.special import expit
 
 from vlr_engine.arrays import Floats
-from vlr_engine.fitting.likelihood import Point
+from vlr_engine.fitting.likelihood import Block, Point
 from vlr_engine.model.settings import Settings
-from vlr_engine.tables.columns import show_number
+from vlr_engine.tables.columns import Column, show_number
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.labels import quoted
 
@@ -15,6 +16,7 @@ _FAR = 10  # times the width of a column's central 90%
 _FEW_ROWS = 10
 _CERTAIN = 1e-8  # a probability this near the outcome is more than any table can justify
 _MOST_NAMED = 4
+_ODD_WEIGHT, _ODD_COUNT = 3, 100  # mean weights beyond which counts are hard to believe
 
 
 def data_warnings(encoder: Encoder, design: Floats, curves: bool) -> list[str]:
@@ -41,14 +43,32 @@ def _twins(encoder: Encoder, design: Floats) -> list[str]:
     return warnings
 
 
+def far_outlier(column: Column) -> float | None:
+    """The extreme of a numeric column, if it lies far from the rest."""
+    least, low, high, most = (column.percentiles[i] for i in (0, 5, 95, 100))
+    if max(most - high, low - least) > _FAR * (high - low) > 0:
+        return most if most - high > low - least else least
+    return None
+
+
+def weight_warnings(counts: Floats, kind: str) -> list[str]:
+    """Survey weights that are taken for counts make the fit far too sure, or far too unsure."""
+    whole, mean = (counts == counts.round()).all(), counts.mean()
+    if kind == "frequency" and not 1 / _ODD_WEIGHT < mean < (_ODD_COUNT if whole else _ODD_WEIGHT):
+        return [
+            f"The weights are taken as counts, so {len(counts):,} rows stand for "
+            f"{show_number(counts.sum())} cases. If they are survey weights, say so "
+            '(weight_kind="survey").'
+        ]
+    return []
+
+
 def _outliers(encoder: Encoder, curves: bool) -> list[str]:
-    far = []
-    for column in encoder.columns:
-        if column.is_numeric:
-            least, low, high, most = (column.percentiles[i] for i in (0, 5, 95, 100))
-            if max(most - high, low - least) > _FAR * (high - low) > 0:
-                extreme = most if most - high > low - least else least
-                far.append(f"“{column.name}” ({show_number(extreme)})")
+    far = [
+        f"“{column.name}” ({show_number(extreme)})"
+        for column in encoder.columns
+        if column.is_numeric and (extreme := far_outlier(column)) is not None
+    ]
     if not far:
         return []
     where = ", ".join(far[:_MOST_NAMED])
@@ -59,11 +79,16 @@ def _outliers(encoder: Encoder, curves: bool) -> list[str]:
     return [f"Far outliers in {where} can bend the fit. Check them, or turn curves on."]
 
 
+def _misses(block: Block) -> Floats:
+    """Each row's |y − p|, whatever its count. A residual of zero is a certain row."""
+    return expit(-np.sign(block.residuals) * block.eta) * (block.residuals != 0)
+
+
 def fit_warnings(encoder: Encoder, point: Point, y: Floats, settings: Settings) -> list[str]:
     warnings = []
     if (rarer := int(min(y.sum(), len(y) - y.sum()))) < _FEW_ROWS:
         warnings.append(f"The rarer class has only {rarer} training rows, so little is certain.")
-    misses = np.abs(np.concatenate([block.residuals for block in point.blocks]))
+    misses = np.concatenate([_misses(block) for block in point.blocks])
     if misses.max() < 0.5 or np.median(misses) < _CERTAIN:
         how = "perfectly" if misses.max() < 0.5 else "almost perfectly"
         advice = " Use shrinkage." if settings.shrinkage == 0 else ""

@@ -1,6 +1,7 @@
-"""Which features may enter a copula: the user's limits, and ours on very wide tables."""
+"""Which columns may interact, and how: the user's limits, and ours on very wide tables."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -8,13 +9,107 @@ from vlr_engine.errors import InputError
 from vlr_engine.fitting.screening import argument_scores, rough_gains
 from vlr_engine.fitting.selection import Search
 from vlr_engine.model.families import FAMILIES
-from vlr_engine.model.settings import GivenEdge, Shape
+from vlr_engine.model.settings import INTERACTION_KINDS, GivenEdge, Settings, Shape
 from vlr_engine.model.structure import Edge, refusal
+from vlr_engine.model.terms import term_values, terms_of
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.kinds import COPULA_KINDS
 from vlr_engine.tables.labels import quoted
 
 MOST_INTERACTING = 80
+_SAMPLE_ROWS = 5_000
+
+
+class Limits:
+    """The settings that name columns, checked against the table and put in its positions."""
+
+    def __init__(self, encoder: Encoder, settings: Settings) -> None:
+        self._encoder, self._settings = encoder, settings
+        self._given = [*(settings.structure or ()), *settings.required]
+        for argument, names in (
+            ("interacting", settings.interacting or ()),
+            ("monotone", settings.monotone),
+            ("forbidden", [name for pair in settings.forbidden for name in pair]),
+        ):
+            if unknown := [name for name in names if name not in encoder.kinds]:
+                raise InputError(f"{argument} names {quoted(unknown)}, which the table lacks.")
+        self._forbidden = set(map(frozenset, settings.forbidden))
+        self.signs = self._signs()
+        """The direction of each feature that has one."""
+        for edge in self._given:
+            self._check(edge)
+
+    @property
+    def columns(self) -> list[int]:
+        """Those that may enter an interaction."""
+        allowed, directed = self._settings.interacting, self._settings.monotone
+        return [
+            index
+            for index, name in enumerate(self._encoder.names)
+            if (allowed is None or name in allowed) and name not in directed
+        ]
+
+    def allow_pair(self, pair: Sequence[int]) -> bool:
+        return frozenset(self._encoder.names[column] for column in pair) not in self._forbidden
+
+    def allow_edge(self, edge: Edge) -> bool:
+        """A copula's value depends jointly on all of its columns, the conditioning ones too."""
+        columns = (self._encoder.column_of[feature] for feature in edge.variables)
+        return not self._forbidden or all(map(self.allow_pair, combinations(columns, 2)))
+
+    def given_interactions(self) -> tuple[list[GivenEdge], list[GivenEdge]]:
+        """Those that must be copulas, and those for which a free term is wanted or possible."""
+        by_key = {(frozenset((e.first, e.second)), frozenset(e.given)): e for e in self._given}
+        given = list(by_key.values()) if self._settings.required else self._given
+        held = {frozenset((end, *e.given)) for e in given if e.given for end in (e.first, e.second)}
+
+        def is_copula(edge: GivenEdge) -> bool:
+            if edge.kind or edge.given or edge.shapes:
+                return edge.kind != "free"
+            return self._settings.pairs != "all" or frozenset((edge.first, edge.second)) in held
+
+        return [e for e in given if is_copula(e)], [e for e in given if not is_copula(e)]
+
+    def _signs(self) -> dict[int, int]:
+        encoder, signs = self._encoder, {}
+        for column, features in zip(encoder.columns, encoder.features_of, strict=True):
+            if (sign := self._settings.monotone.get(column.name)) is None:
+                continue
+            if not (column.is_numeric or (column.kind == "binary" and _is_ordered(column.levels))):
+                raise InputError(
+                    f"“{column.name}” is a category, which has no order and so no direction. "
+                    "Take it out of monotone, or make it a number."
+                )
+            if column.is_numeric or len(column.levels) == 2:
+                signs[features[0]] = int(sign)
+        return signs
+
+    def _check(self, edge: GivenEdge) -> None:
+        names = edge.first, edge.second, *edge.given
+        label = f"The interaction of {quoted(list(names))}"
+        if edge.kind not in (None, *INTERACTION_KINDS):
+            raise InputError(f'{label} has the kind {edge.kind!r}. Use "copula" or "free".')
+        if absent := [name for name in names if name not in self._encoder.names]:
+            raise InputError(f"{label} needs {quoted(absent)}, which the model does not use.")
+        if edge.first == edge.second:
+            raise InputError(f"{label} names the same variable twice. Choose two columns.")
+        if edge.kind == "free" and edge.given:
+            raise InputError(f"{label} cannot be a free term, which joins just two columns.")
+        if directed := [name for name in names if name in self._settings.monotone]:
+            raise InputError(
+                f"{label} could break the direction of {quoted(directed)}. "
+                "Drop the direction or the interaction."
+            )
+        if any(frozenset(pair) in self._forbidden for pair in combinations(names, 2)):
+            raise InputError(f"{label} is both asked for and forbidden. Choose one.")
+
+
+def _is_ordered(levels: Sequence[str]) -> bool:
+    """Two numbers, or false and true."""
+    words = [level.casefold() for level in levels]
+    return words == ["false", "true"] or all(
+        word.lstrip("-").replace(".", "", 1).isdigit() for word in words
+    )
 
 
 def copula_features(encoder: Encoder) -> dict[str, int]:
@@ -27,11 +122,9 @@ def copula_features(encoder: Encoder) -> dict[str, int]:
 
 
 def interacting_features(encoder: Encoder, search: Search) -> tuple[list[int], list[str]]:
-    """The features to pair up, and a note if some had to be passed over."""
-    eligible, allowed = copula_features(encoder), search.settings.interacting
-    if unknown := [name for name in allowed or () if name not in encoder.kinds]:
-        raise InputError(f"interacting names {quoted(unknown)}, which the table lacks.")
-    features = [index for name, index in eligible.items() if allowed is None or name in allowed]
+    """The features to pair up in copulas, and a note if some had to be passed over."""
+    allowed = {encoder.names[column] for column in Limits(encoder, search.settings).columns}
+    features = [index for name, index in copula_features(encoder).items() if name in allowed]
     if len(features) <= MOST_INTERACTING:
         return features, []
 
@@ -39,11 +132,31 @@ def interacting_features(encoder: Encoder, search: Search) -> tuple[list[int], l
     gains = rough_gains(search.point, scores)
     np.fill_diagonal(gains, 0)
     best = np.argsort(-gains.max(axis=1), kind="stable")[:MOST_INTERACTING]
-    note = (
-        f"Of {len(features):,} continuous columns, the {MOST_INTERACTING} most promising were "
-        "screened in pairs. All have their own term. To choose, limit which columns may interact."
+    return sorted(features[index] for index in best), [_note(len(features), "continuous columns")]
+
+
+def pairable_columns(
+    encoder: Encoder, search: Search, allowed: Sequence[int], features: Sequence[int]
+) -> tuple[list[int], list[str]]:
+    """The columns to pair up in free terms. Of too many, those with the largest effects alone
+    join those whose `features` looked promising in pairs."""
+    if len(allowed) <= MOST_INTERACTING:
+        return list(allowed), []
+    model, sizes = search.point.model, np.zeros(len(encoder.columns))
+    terms = terms_of(encoder, model)
+    found = term_values(terms, model, search.likelihood.design[:, :_SAMPLE_ROWS])
+    for term, values in zip(terms, found, strict=True):
+        sizes[list(term.columns)] += values.std()
+    largest = sorted(allowed, key=lambda column: -sizes[column])[: MOST_INTERACTING // 2]
+    chosen = sorted({*largest, *(encoder.column_of[feature] for feature in features)})
+    return chosen, [_note(len(allowed), "columns", len(chosen))]
+
+
+def _note(count: int, what: str, screened: int | None = None) -> str:
+    return (
+        f"Of {count:,} {what}, the {screened or MOST_INTERACTING} most promising were screened in "
+        "pairs. All have their own term. To choose, limit which columns may interact."
     )
-    return sorted(features[index] for index in best), [note]
 
 
 def imposed_edges(
@@ -55,7 +168,10 @@ def imposed_edges(
     for given in sorted(structure, key=lambda edge: len(edge.given)):
         columns = given.first, given.second, *given.given
         if unfit := [name for name in columns if name not in eligible]:
-            raise InputError(f"An edge can only join continuous columns, not {quoted(unfit)}.")
+            raise InputError(
+                f"A copula can only join continuous columns, not {quoted(unfit)}. "
+                'The flexible model (pairs="all") joins any two.'
+            )
         first, second, *rest = (eligible[name] for name in columns)
         edge = Edge(first, second, tuple(rest))
         if reason := refusal([other for other, _ in found], edge, names):

@@ -102,10 +102,11 @@ def _moments(
         slopes = []
         for label, sign in ((0, -1), (1, 1)):
             a, b = (passes[label].scores[argument] for argument in link.edge.arguments)
-            present = link.copulas[label].kernel(a, b).log_density
-            own = (likelihood.y[rows] == label).astype(float)
+            known = passes[label].present(link.edge.variables)
+            present = link.copulas[label].kernel(a, b).where(known).log_density
+            own = (likelihood.y[rows] == label) * likelihood.counts[rows]
             for option in options[label]:
-                kernel = option.kernel(a, b)
+                kernel = option.kernel(a, b).where(known)
                 change = kernel.log_density - present
                 within_gains[index, len(changes)] = change @ own
                 changes.append(sign * change)

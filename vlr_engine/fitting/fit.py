@@ -2,25 +2,37 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import logit
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Bools, Floats, Ints
 from vlr_engine.errors import InputError
-from vlr_engine.fitting.diagnostics import data_warnings, fit_warnings
-from vlr_engine.fitting.eligibility import imposed_edges, interacting_features
+from vlr_engine.fitting.bend_check import bend_warnings
+from vlr_engine.fitting.cases import Cases
+from vlr_engine.fitting.class_margins import class_margins
+from vlr_engine.fitting.column_shapes import ColumnShapes
+from vlr_engine.fitting.diagnostics import data_warnings, fit_warnings, weight_warnings
+from vlr_engine.fitting.eligibility import Limits
+from vlr_engine.fitting.judges import Estimate
 from vlr_engine.fitting.likelihood import Likelihood
-from vlr_engine.fitting.portrait import background_rows, data_taus, term_moments
+from vlr_engine.fitting.portrait import portrayed
 from vlr_engine.fitting.selection import Search
+from vlr_engine.fitting.straightening import straightened
+from vlr_engine.fitting.structuring import add_given, add_selected
+from vlr_engine.fitting.within_class import kendall_taus
 from vlr_engine.fitting.workers import single_threaded_blas
-from vlr_engine.model.fitted import FittedModel, Step, Training, standardised
-from vlr_engine.model.margins import Margins
+from vlr_engine.model.axis import Axis
+from vlr_engine.model.fitted import FittedModel, Step, Training
+from vlr_engine.model.log_odds import LogOdds
+from vlr_engine.model.pieces import Lookup
 from vlr_engine.model.settings import Settings
-from vlr_engine.model.terms import terms_of
 from vlr_engine.tables.audit import audit
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.outcome import Outcome, stratified_split
+from vlr_engine.tables.weights import as_counts, checked_weights
 
 ANONYMOUS_OUTCOME = Outcome("y", ("0",), ("1",))
 
@@ -33,71 +45,54 @@ def fit_model(
     *,
     named: bool = True,
     weights: Floats | None = None,
+    validation_rows: Ints | None = None,
     on_step: Callable[[Step, str], None] = lambda step, name: None,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> FittedModel:
     """Fit to `table`, which holds no outcome column, and `y`: 1, 0, or NaN for no outcome.
 
-    `on_step` hears of each edge tried, with its name. Once `should_stop()` is true, the model
-    so far is finished and returned.
+    `weights` are of the settings' `weight_kind`. With a `validation_fraction`, `validation_rows`
+    may name the positions that judge the interactions, instead of a random share. `on_step` hears
+    of each interaction tried, with its name. Once `should_stop()` is true, the model so far is
+    finished and returned.
     """
-    y = np.asarray(y, dtype=float)
-    warnings = []
-    if unknown := int(np.isnan(y).sum()):
-        warnings.append(f"{unknown:,} rows have no outcome and are left out of the fit.")
-        table, y = table.iloc[~np.isnan(y)], y[~np.isnan(y)]
-    if not 0 < y.sum() < len(y):
-        raise InputError("The training rows hold only one class. A fit needs rows of both.")
-
+    table, y, counts, judging, warnings = _usable_rows(table, y, weights, validation_rows, settings)
     encoder = Encoder.learn(
         table,
         settings.kinds,
         transformed=bool(settings.curves),
         named=named,
         special=settings.special,
+        weights=counts,
     )
-    # Shuffled, so that the leading rows are a fair sample even of a sorted table.
-    order = np.random.default_rng(0).permutation(len(y))
-    values, y = encoder.values(table), y[order]
-    for column in values.T:
-        column[:] = column[order]
-    features = encoder.features(values)
-    margins = _margins(encoder, features)
-    design = standardised(features, margins)
-    names = encoder.feature_names
+    limits, values = Limits(encoder, settings), encoder.values(table)
+    audited = audit(encoder, values, y)
 
     with single_threaded_blas():
-        everything = Likelihood(design, y)
-        likelihood, validation = _set_aside(everything, settings.validation_fraction)
-        search = Search(
-            margins,
-            likelihood,
-            settings,
-            validation,
-            lambda step: on_step(step, step.name(encoder)),
+        cases = Cases.of(encoder, values, y, counts, judging)
+        del values
+        everything = Likelihood(cases.design, cases.y, cases.counts)
+        search = _started(
+            cases, everything, settings, limits, lambda step: on_step(step, step.name(encoder))
         )
-        notes, finished = encoder.notes(), True
-        if settings.structure is not None:
-            for edge, shapes in imposed_edges(encoder, settings.structure):
-                if not search.impose(edge, shapes):
-                    raise InputError(
-                        f"The edge {edge.label(names)} joins twin columns. Leave it out."
-                    )
-            if not any(edge.shapes for edge in settings.structure):
-                search.reconsider_families()
-        elif settings.max_trees and math.isfinite(settings.threshold(len(y))):
-            variables, note = interacting_features(encoder, search)
-            notes += note
-            finished = search.grow(variables, should_stop)
-            if finished and settings.shrinkage != 0:  # the paper's method never looks back
-                search.reconsider_families()
+        add_given(search, cases, limits)
+        finished, notes = add_selected(search, cases, limits, should_stop)
+        if finished and _looks_back(settings):
+            search.reconsider_families()
+        if settings.curves or settings.pairs == "all":
+            search.drop_spare_terms()
+        if settings.curves:
+            present = Estimate(search.point, search.prior)
+            cases, model, prior = straightened(cases, search.likelihood, present)
+            search.likelihood = everything
+            search.restart(model, prior)
         point = search.finish(everything)
 
-        log_odds, covariance = point.model, search.prior.uncertainty(point)
-        terms = terms_of(encoder, log_odds)
-        means, importances = term_moments(terms, log_odds, design)
-        warnings += data_warnings(encoder, design, settings.curves) + audit(encoder, values, y)
-        warnings += fit_warnings(encoder, point, y, settings)
+        warnings += data_warnings(
+            encoder, cases.design[: len(cases.margins.kinds)], settings.curves
+        )
+        warnings += audited + fit_warnings(encoder, point, y, settings)
+        warnings += [] if settings.curves else bend_warnings(encoder, everything, point)
         training = Training(
             rows=len(y),
             positives=int(y.sum()),
@@ -106,30 +101,130 @@ def fit_model(
             path=tuple(search.path),
             stopped=not finished,
             warnings=tuple(warnings),
-            notes=tuple(notes),
-            data_taus=data_taus(log_odds, design, y),
+            notes=(*encoder.notes(), *notes),
+            data_taus=kendall_taus(point.model, everything, point.model.edges),
+            weight=None if counts is None else everything.cases,
+            same_for_tau=search.threshold.unchanged_within,
         )
-        background = values[background_rows(terms, log_odds, design, means)]
-    return FittedModel(
-        outcome, encoder, log_odds, covariance, means, importances, background, settings, training
+        log_odds = _for_scoring(point.model, settings, everything.share)
+        covariance = search.prior.uncertainty(point)
+        return portrayed(cases, outcome, log_odds, covariance, settings, training)
+
+
+def reused(model: FittedModel, settings: Settings) -> FittedModel | None:
+    """What a fresh fit of `model`'s rows with `settings` would give, if that is known exactly.
+
+    It is when only τ or K differ, and by too little to change any decision of the search.
+    """
+    old, training = model.settings, model.training
+    if replace(settings, tau=old.tau, max_trees=old.max_trees) != old:
+        return None
+    if training.stopped or training.same_for_tau is None:
+        return None
+    cases = training.weight or training.rows
+    before, after = old.threshold(cases), settings.threshold(cases)
+    above, up_to = training.same_for_tau
+    if before != after and not (above < after <= up_to and math.isfinite(before)):
+        return None
+    # No tree beyond this one ever had a candidate.
+    open_trees = 1 + max(
+        (step.tree for step in training.path if step.link and (step.kept or step.dropped)),
+        default=0,
     )
+    if min(old.max_trees, open_trees) != min(settings.max_trees, open_trees):
+        return None
+    given = len({*(old.structure or ()), *old.required})
+    if before != after:
+        moved = (replace(s, needed=s.needed - before + after) for s in training.path[given:])
+        training = replace(training, path=(*training.path[:given], *moved))
+    return replace(model, settings=settings, training=training)
 
 
-def _margins(encoder: Encoder, features: Floats) -> Margins:
-    means, scales = np.zeros(len(features)), np.ones(len(features))
-    for index, feature in enumerate(features):
-        size = np.abs(feature).max() or 1.0  # so that no square overflows or underflows
-        means[index] = feature.mean()
-        scales[index] = (feature / size).std(ddof=1) * size or 1.0
-    return Margins(encoder.feature_kinds, means, scales)
+def _usable_rows(
+    table: pd.DataFrame,
+    y: Floats,
+    weights: Floats | None,
+    validation_rows: Ints | None,
+    settings: Settings,
+) -> tuple[pd.DataFrame, Floats, Floats | None, Bools | None, list[str]]:
+    """Those with an outcome and a weight above zero: their counts, which of them judge, and
+    warnings."""
+    y, warnings = np.asarray(y, dtype=float), []
+    usable, counts, judging = ~np.isnan(y), None, None
+    if unknown := int((~usable).sum()):
+        warnings.append(f"{unknown:,} rows have no outcome and are left out of the fit.")
+    if weights is not None:
+        weights = checked_weights(weights, len(y))
+        usable &= weights > 0
+    if not 0 < y[usable].sum() < usable.sum():
+        which = "training rows" if weights is None else "rows with a weight above zero"
+        raise InputError(f"The {which} hold only one class. A fit needs rows of both.")
+    if weights is not None:
+        counts = as_counts(weights[usable], settings.weight_kind)
+        warnings += weight_warnings(counts, settings.weight_kind)
+    if validation_rows is not None and settings.validation_fraction:
+        judging = np.isin(np.flatnonzero(usable), validation_rows)
+    return table if usable.all() else table.iloc[usable], y[usable], counts, judging, warnings
+
+
+def _started(
+    cases: Cases,
+    everything: Likelihood,
+    settings: Settings,
+    limits: Limits,
+    on_step: Callable[[Step], None],
+) -> Search:
+    """A search whose main effects are fitted."""
+    columns, margins = cases.encoder.columns, cases.margins
+
+    def start(model: LogOdds) -> LogOdds:
+        for index, column in enumerate(columns):
+            if column.shrunk:
+                levels = np.arange(len(column.levels), dtype=float)
+                model = model.with_piece(Lookup(Axis(index, np.zeros(0), levels)))
+        return replace(model, gates=cases.gates)
+
+    if settings.curves:
+        margins = replace(margins, observed=class_margins(cases))
+    likelihood, validation = _set_aside(everything, settings.validation_fraction, cases.judging)
+    search = Search(
+        margins, likelihood, settings, validation, on_step, start=start, signs=limits.signs
+    )
+    if settings.curves:
+        bent = {piece.columns(cases.encoder)[0] for piece in search.point.model.curves}
+        free = [
+            j
+            for j in sorted(bent)
+            if columns[j].is_numeric and columns[j].name not in settings.monotone
+        ]
+        search.follow_columns(ColumnShapes(cases, search.state, free))
+    return search
 
 
 def _set_aside(
-    everything: Likelihood, fraction: float
-) -> tuple[Likelihood, tuple[Floats, Floats] | None]:
-    """The rows to estimate on, and the validation rows that judge the edges."""
+    everything: Likelihood, fraction: float, judging: Bools | None
+) -> tuple[Likelihood, Likelihood | None]:
+    """The rows to estimate on, and the validation rows that judge the interactions."""
     if not fraction:
         return everything, None
-    fitted, judging = stratified_split(everything.y, fraction)
-    design, y = everything.design, everything.y
-    return Likelihood(design[:, fitted], y[fitted]), (design[:, judging], y[judging])
+    if judging is None:
+        fitted, judges = stratified_split(everything.y, fraction)
+    else:
+        fitted, judges = np.flatnonzero(~judging), np.flatnonzero(judging)
+    if len(set(everything.y[fitted])) < 2:
+        raise InputError("The validation rows leave only one class to fit. Set fewer aside.")
+    return everything.subset(fitted), everything.subset(judges)
+
+
+def _looks_back(settings: Settings) -> bool:
+    """Whether families are reconsidered once all edges are in. The paper's selection never does."""
+    if any(edge.shapes for edge in (*(settings.structure or ()), *settings.required)):
+        return False
+    return settings.structure is not None or settings.shrinkage != 0
+
+
+def _for_scoring(model: LogOdds, settings: Settings, share: float) -> LogOdds:
+    """With only the gates that its links need, and moved to the true share of positives."""
+    used = {feature for edge in model.edges for feature in edge.variables}
+    shift = 0.0 if settings.prevalence is None else float(logit(settings.prevalence) - logit(share))
+    return replace(model, gates=tuple(g for g in model.gates if g.feature in used), shift=shift)

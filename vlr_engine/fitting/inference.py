@@ -22,6 +22,9 @@ def coefficient_table(model: FittedModel, level: float = 0.95) -> pd.DataFrame:
     errors = np.concatenate([model.standard_error(intercept_slopes), slope_errors / margins.scales])
     estimates = np.concatenate([[log_odds.intercept], log_odds.coefficients])
     in_edge = {feature for edge in log_odds.edges for feature in edge.variables}
+    for term in model.terms:
+        if term.kind == "free":
+            in_edge.update(*(encoder.features_of[column] for column in term.columns))
     transformed = [
         kind == "continuous" and encoder.columns[column].transform is not None
         for kind, column in zip(margins.kinds, encoder.column_of, strict=True)
@@ -64,7 +67,7 @@ def edge_table(model: FittedModel) -> pd.DataFrame:
 
 
 def path_table(model: FittedModel) -> pd.DataFrame:
-    """Every edge that selection tried, in order."""
+    """Every interaction that selection tried, in order."""
     return pd.DataFrame(
         [
             (s.name(model.encoder), s.tree, s.gain, s.needed, s.loglik, s.kept)
@@ -77,10 +80,13 @@ def path_table(model: FittedModel) -> pd.DataFrame:
 def summary(model: FittedModel) -> str:
     training, (negative, positive) = model.training, model.outcome.labels
     coefficients = coefficient_table(model).iloc[:, :4]
+    free = [term.name for term in model.terms if term.kind == "free"]
     lines = [
         f"Vine logistic regression: log-odds of {positive} (1) against {negative} (0)",
         f"{training.rows:,} rows, {training.positives:,} positive; "
-        f"log-likelihood {training.loglik:,.2f}; {len(model.log_odds.links)} edges",
+        f"log-likelihood {training.loglik:,.2f}; {len(model.log_odds.links)} edges"
+        + f" and {len(free)} free terms"
+        * bool(free),
         "",
         "Coefficients, with 95% intervals",
         coefficients.to_string(float_format="{:.4g}".format, index_names=False),
@@ -88,6 +94,8 @@ def summary(model: FittedModel) -> str:
     if model.log_odds.links:
         edges = edge_table(model).drop(columns=["standard_error0", "standard_error1"])
         lines += ["", "Edges", edges.to_string(float_format="{:.3f}".format, index=False)]
+    if free:
+        lines += ["", f"Free terms: {', '.join(free)}"]
     if curved := [term.name for term in model.terms if term.kind == "curve"]:
         lines += ["", f"Curved: {', '.join(curved)}"]
     if remarks := [*training.notes, *training.warnings]:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Floats, Ints
 from vlr_engine.fitting.workers import in_parallel
 from vlr_engine.model.log_odds import LogOdds
+from vlr_engine.model.pieces import Piece
+from vlr_engine.tables.weights import resampled
 
 BLOCK_ROWS = 10_000
 _ONE_BLOCK_ROWS = 4_000
@@ -44,14 +46,31 @@ class Point:
 
 
 class Likelihood:
-    """Rows must be in random order if there are many: the leading blocks serve as a sample."""
+    """Rows must be in random order if there are many: the leading blocks serve as a sample.
 
-    def __init__(self, design: Floats, y: Floats) -> None:
+    `counts` says how many cases each row stands for.
+    """
+
+    def __init__(self, design: Floats, y: Floats, counts: Floats | None = None) -> None:
         self.design, self.y = design, y
+        self.counts = np.ones(len(y)) if counts is None else counts
+        self.cases = float(self.counts.sum())
+        self.share = float(self.counts @ y) / self.cases if len(y) else 0.0
         count = 1 if len(y) <= _ONE_BLOCK_ROWS else 2 * math.ceil(len(y) / (2 * BLOCK_ROWS))
-        size = math.ceil(len(y) / count)
+        size = max(math.ceil(len(y) / count), 1)
         self.rows = [slice(start, min(start + size, len(y))) for start in range(0, len(y), size)]
-        self._bases: dict[int, tuple[object, Floats]] = {}
+        self._bases: dict[int, dict[Piece, Floats]] = {}
+
+    def subset(self, rows: Ints) -> "Likelihood":
+        return Likelihood(self.design[:, rows], self.y[rows], self.counts[rows])
+
+    def class_rows(self, label: int, most: int) -> Ints:
+        """A sample of one class in which every position counts once."""
+        rows = np.flatnonzero(self.y == label)
+        return rows[resampled(self.counts[rows], most)]
+
+    def loglik(self, model: LogOdds) -> float:
+        return bernoulli(model.values(self.design), self.y, self.counts)[0]
 
     def held_blocks(self, model: LogOdds) -> int:
         rows = min(_HELD_ROWS, _HELD_CELLS // model.strength_index(0))
@@ -68,11 +87,14 @@ class Likelihood:
 
         def evaluate(index: int) -> tuple[Floats, Floats]:
             design = self.design[:, self.rows[index]]
-            curves, basis = self._bases.get(index, (None, design))
-            if curves is not model.curves:
-                basis = model.curve_basis(design).astype(precision)
-                if index < held:
-                    self._bases[index] = model.curves, basis
+            known = self._bases.get(index, {})
+            bases = {
+                piece: known[piece] if piece in known else piece.basis_on(design, precision)
+                for piece in model.curves
+            }
+            if index < held:
+                self._bases[index] = bases
+            basis = np.concatenate([np.zeros((0, design.shape[1]), precision), *bases.values()])
             jacobian = np.empty((model.size, design.shape[1]), precision)
             eta = model.main_effects(design, basis, jacobian)
             model.add_links(model.passes(design, links), links, eta, jacobian)
@@ -107,8 +129,8 @@ class Likelihood:
         anchor: Point | None = None,
     ) -> Point:
         def work(index: int) -> tuple[float, Floats, Floats, Block | None]:
-            eta, jacobian = evaluate(index)
-            loglik, residuals, weights = bernoulli(eta, self.y[self.rows[index]])
+            (eta, jacobian), rows = evaluate(index), self.rows[index]
+            loglik, residuals, weights = bernoulli(eta, self.y[rows], self.counts[rows])
             if anchor:
                 weights = anchor.blocks[index].weights
                 moved = eta - anchor.blocks[index].eta
@@ -128,10 +150,14 @@ class Likelihood:
         return Point(model, loglik, gradient, information, blocks, held_sums)
 
 
-def bernoulli(eta: Floats, y: Floats) -> tuple[float, Floats, Floats]:
-    """The log-likelihood, each row's y − p, and each row's p(1 − p)."""
+def bernoulli(eta: Floats, y: Floats, counts: Floats | float = 1.0) -> tuple[float, Floats, Floats]:
+    """The log-likelihood, each row's y − p, and each row's p(1 − p), all times the counts."""
     odds_against = np.exp(-np.abs(eta))
     likelier = 1 / (1 + odds_against)
     rarer = odds_against * likelier
-    loglik = np.log(likelier).sum() + np.minimum(eta * (2 * y - 1), 0).sum()
-    return float(loglik), y - np.where(eta > 0, likelier, rarer), likelier * rarer
+    loglik = (counts * (np.log(likelier) + np.minimum(eta * (2 * y - 1), 0))).sum()
+    return (
+        float(loglik),
+        counts * (y - np.where(eta > 0, likelier, rarer)),
+        counts * likelier * rarer,
+    )

@@ -6,6 +6,7 @@ to differ. Parameters come in groups that share one precision, and with "auto" e
 to where the evidence (the Laplace marginal likelihood) is highest.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -15,6 +16,7 @@ from scipy.linalg import lapack
 from vlr_engine.arrays import Bools, Floats, Ints
 from vlr_engine.fitting.likelihood import Point
 from vlr_engine.model.log_odds import LogOdds
+from vlr_engine.model.pieces import Curve, Piece
 
 _SHARE, _SLOPES, _DUMMIES, _COPULAS, _FIRST_CURVE = range(5)
 # Where each group's precision starts. It keeps the weight of one parameter's worth of evidence.
@@ -25,6 +27,7 @@ _DEGREES_OF_FREEDOM = 4
 _INFORMATION_PER_ROW = 1.2  # on a copula strength, from a row that is as likely in either class
 _ROUNDS = 3
 _LEASH = 0.45
+_SHORT_LEASH = 0.12  # keeps a copula's Kendall's tau within 0.15 of the data's
 _CREDIT = 0.3  # set by the coverage of intervals on simulated tables
 
 
@@ -36,14 +39,33 @@ class Prior:
     precisions: Floats
     usual: Floats
     adapts: Bools
-    rows: int
+    rows: float
+    signs: Floats
+    """For each parameter, 1 if it may not be negative, −1 if not positive, else 0."""
+    describes: bool = False
+    """Whether each copula must describe its class, since a free term can do anything else."""
 
     @classmethod
-    def start(cls, model: LogOdds, rows: int, shrinkage: float | str) -> Self:
-        """For a model without links. Curves are smoothed whatever `shrinkage` is."""
+    def start(
+        cls,
+        model: LogOdds,
+        rows: float,
+        shrinkage: float | str,
+        directions: Mapping[int, int] | None = None,
+        describes: bool = False,
+    ) -> Self:
+        """For a model without links. Pieces are shrunk whatever `shrinkage` is.
+
+        A feature's direction binds its slope and the weights of its curve.
+        """
         groups = [_SHARE, *(_DUMMIES if k == "binary" else _SLOPES for k in model.margins.kinds)]
-        for index, curve in enumerate(model.curves):
-            groups += [_FIRST_CURVE + index] * curve.size
+        directions = directions or {}
+        signs = [0, *(directions.get(feature, 0) for feature in range(len(model.slopes)))]
+        for index, piece in enumerate(model.curves):
+            groups += [_FIRST_CURVE + index] * piece.size
+            signs += [
+                directions.get(piece.feature, 0) if isinstance(piece, Curve) else 0
+            ] * piece.size
         auto = shrinkage == "auto"
         if auto:
             own = [_USUAL_SLOPES, _USUAL_SLOPES, min(_USUAL_COPULAS, 0.3 * rows)]
@@ -51,7 +73,16 @@ class Prior:
             own = [max(float(shrinkage), _JITTER)] * 3
         usual = np.array([_JITTER, *own, *[_USUAL_CURVES] * len(model.curves)])
         adapts = np.array([False, auto, auto, auto, *[True] * len(model.curves)])
-        return cls(np.zeros(len(groups)), np.array(groups), usual, usual, adapts, rows)
+        centres = np.zeros(len(groups))
+        return cls(
+            centres, np.array(groups), usual, usual, adapts, rows, np.array(signs), describes
+        )
+
+    @property
+    def leash(self) -> float:
+        """How far a strength may lie from its centre. Unleashed, two strong copulas that nearly
+        cancel can stand in for a curve: slow to fit, and false to the data."""
+        return _SHORT_LEASH if self.describes else _LEASH if self.adapts[_COPULAS] else np.inf
 
     @property
     def trust(self) -> float:
@@ -82,10 +113,10 @@ class Prior:
         return diagonal
 
     def bounds(self, model: LogOdds) -> tuple[Floats, Floats]:
-        """The model's own, and with "auto" a leash on each strength. Unleashed, two strong copulas
-        that nearly cancel can stand in for a curve: slow to fit, and false to the data."""
+        """The model's own, within the leash and the signs."""
         low, high = model.bounds
-        leash = np.where((self.groups == _COPULAS) & self.adapts[_COPULAS], _LEASH, np.inf)
+        leash = np.where(self.groups == _COPULAS, self.leash, np.inf)
+        low, high = np.where(self.signs > 0, 0, low), np.where(self.signs < 0, 0, high)
         return np.clip(self.centres - leash, low, high), np.clip(self.centres + leash, low, high)
 
     def confined(self, model: LogOdds) -> LogOdds:
@@ -103,10 +134,28 @@ class Prior:
         return inverse(point.information + np.diag(diagonal))
 
     def with_link(self, centres: tuple[float, float]) -> Self:
+        return self._inserted(len(self.groups), np.array(centres), _COPULAS)
+
+    def with_piece(self, model: LogOdds, piece: Piece, precision: float) -> Self:
+        """For `model.with_piece(piece)`, whose weights get a group of their own."""
+        return replace(
+            self._inserted(model.strength_index(0), np.zeros(piece.size), len(self.precisions)),
+            precisions=np.append(self.precisions, precision),
+            usual=np.append(self.usual, precision),
+            adapts=np.append(self.adapts, True),
+        )
+
+    def with_rival_slope(self, model: LogOdds, line: Curve) -> Self:
+        """For `model.with_piece(line)`, whose one weight is to its feature as the slope is."""
+        sign = self.signs[1 + line.feature]
+        return self._inserted(model.strength_index(0), np.zeros(1), _SLOPES, sign)
+
+    def _inserted(self, place: int, centres: Floats, group: int, sign: float = 0) -> Self:
         return replace(
             self,
-            centres=np.concatenate([self.centres, centres]),
-            groups=np.concatenate([self.groups, [_COPULAS, _COPULAS]]),
+            centres=np.insert(self.centres, place, centres),
+            groups=np.insert(self.groups, place, [group] * len(centres)),
+            signs=np.insert(self.signs, place, [sign] * len(centres)),
         )
 
     def centred_on(self, model: LogOdds) -> Self:
@@ -114,7 +163,12 @@ class Prior:
         return replace(self, centres=np.where(self.groups == _COPULAS, model.vector, 0))
 
     def only(self, parameters: Bools) -> Self:
-        return replace(self, centres=self.centres[parameters], groups=self.groups[parameters])
+        return replace(
+            self,
+            centres=self.centres[parameters],
+            groups=self.groups[parameters],
+            signs=self.signs[parameters],
+        )
 
     def adapted(self, point: Point) -> Self:
         """MacKay's updates, on the quadratic expansion of the likelihood about `point`."""

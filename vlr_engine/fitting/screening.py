@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vlr_engine.arrays import Floats, Ints
+from vlr_engine.arrays import Bools, Floats, Ints
 from vlr_engine.fitting.adjusted import adjusted_moments
 from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.prior import Prior
@@ -52,7 +52,8 @@ def screen(likelihood: Likelihood, point: Point, prior: Prior, edges: Sequence[E
     place = {argument: index for index, argument in enumerate(arguments)}
     first, second = np.array([[place[a] for a in edge.arguments] for edge in edges]).T
     scores = argument_scores(likelihood, point, arguments)
-    correlations = _within_class_correlations(likelihood, scores)[:, first, second]
+    present = _presence(likelihood, point, arguments)
+    correlations = _within_class_correlations(likelihood, scores, present)[:, first, second]
 
     # A column and its twin have no copula density.
     chosen = np.flatnonzero(np.abs(correlations).min(axis=0) < _MOST_TWIN_CORRELATION)
@@ -63,7 +64,8 @@ def screen(likelihood: Likelihood, point: Point, prior: Prior, edges: Sequence[E
         return []
 
     within = strength_of(correlations[:, chosen].T)
-    gains, strengths = _priced(point, prior, scores, first[chosen], second[chosen], within)
+    pairs = first[chosen], second[chosen]
+    gains, strengths = _priced(point, prior, scores, present, *pairs, within)
     return [
         Lead(edges[chosen[i]], float(gains[i]), tuple(strengths[i]), tuple(within[i]))
         for i in np.argsort(-gains, kind="stable")
@@ -73,13 +75,34 @@ def screen(likelihood: Likelihood, point: Point, prior: Prior, edges: Sequence[E
 def argument_scores(
     likelihood: Likelihood, point: Point, arguments: Sequence[Argument]
 ) -> list[Floats]:
-    """For each held block, the (classes, arguments, rows) normal scores."""
+    """For each held block, the (classes, arguments, rows) normal scores; zero at a gap."""
 
     def of_block(rows: slice) -> Floats:
         passes = point.model.passes(likelihood.design[:, rows], [], arguments)
-        return np.array([[vine.scores[argument].z for argument in arguments] for vine in passes])
+        scores = np.array([[vine.scores[argument].z for argument in arguments] for vine in passes])
+        for place, (variable, given) in enumerate(arguments):
+            if (present := passes[0].present((variable, *given))) is not None:
+                scores[:, place] *= present
+        return scores
 
     return list(in_parallel(of_block, likelihood.rows[: len(point.blocks)]))
+
+
+def _presence(
+    likelihood: Likelihood, point: Point, arguments: Sequence[Argument]
+) -> list[Bools] | None:
+    """For each held block, the (arguments, rows) that have no gap; None if that is all."""
+    held = likelihood.rows[: len(point.blocks)]
+    design = likelihood.design[:, : held[-1].stop]
+    closed = {gate.feature: gate.closed(design) for gate in point.model.gates}
+    closed = {feature: rows for feature, rows in closed.items() if rows.any()}
+    if not closed:
+        return None
+    present = np.ones((len(arguments), design.shape[1]), dtype=bool)
+    for own, (variable, given) in zip(present, arguments, strict=True):
+        for feature in closed.keys() & {variable, *given}:
+            own &= ~closed[feature]
+    return [present[:, rows] for rows in held]
 
 
 def rough_gains(point: Point, scores: list[Floats]) -> Floats:
@@ -115,21 +138,26 @@ def rough_gains(point: Point, scores: list[Floats]) -> Floats:
     return (score**2 / product_variance + square_gain) / 2
 
 
-def _within_class_correlations(likelihood: Likelihood, scores: list[Floats]) -> Floats:
-    correlations = []
-    for label in (0, 1):
-        own = np.concatenate(
-            [
-                block[label][:, likelihood.y[rows] == label]
-                for block, rows in zip(scores, likelihood.rows, strict=False)
-            ],
-            axis=1,
-        )
-        own -= own.sum(axis=1, keepdims=True) / max(own.shape[1], 1)
-        products = own @ own.T
-        sizes = np.sqrt(products.diagonal() + 1e-9)
-        correlations.append(products / np.outer(sizes, sizes))
-    return np.array(correlations)
+def _within_class_correlations(
+    likelihood: Likelihood, scores: list[Floats], present: list[Bools] | None
+) -> Floats:
+    """(classes, arguments, arguments), each over the rows that have both arguments."""
+
+    def moments(index: int) -> Floats:
+        rows, found = likelihood.rows[index], []
+        for label, z in enumerate(scores[index]):
+            own = likelihood.y[rows] == label
+            z, counts = z[:, own], likelihood.counts[rows][own]
+            known = present[index][:, own] * counts if present else counts[None]
+            sums = (z * counts) @ z.T, z @ known.T, (z * z) @ known.T, (known > 0) @ known.T
+            found.append(np.broadcast_arrays(*sums))
+        return np.array(found)
+
+    total = np.sum(list(in_parallel(moments, range(len(scores)))), axis=0)
+    products, sums, squares, cases = total.transpose(1, 0, 2, 3)
+    cases = cases + 1e-12
+    sizes = np.sqrt(np.maximum(squares - sums * sums / cases, 0) + 1e-9)
+    return (products - sums * sums.mT / cases) / (sizes * sizes.mT)
 
 
 def strength_of(correlation: Floats) -> Floats:
@@ -137,7 +165,13 @@ def strength_of(correlation: Floats) -> Floats:
 
 
 def _priced(
-    point: Point, prior: Prior, scores: list[Floats], first: Ints, second: Ints, within: Floats
+    point: Point,
+    prior: Prior,
+    scores: list[Floats],
+    present: list[Bools] | None,
+    first: Ints,
+    second: Ints,
+    within: Floats,
 ) -> tuple[Floats, Floats]:
     """Each candidate's best gain, and the (candidates, 2) strengths that bring it."""
 
@@ -147,6 +181,8 @@ def _priced(
             squares = z * z
             np.add(squares[first], squares[second], out=values[:, 2 * label])
             np.multiply(z[first], z[second], out=values[:, 2 * label + 1])
+        if present:
+            values *= (present[index][first] & present[index][second])[:, None]
         return values
 
     score, gram = adjusted_moments(point, prior, features, point.model.size)
@@ -154,6 +190,8 @@ def _priced(
     # One grid about independence, one about the dependence within the classes.
     around = within[:, :, None] + _OFFSETS
     strengths = np.concatenate([np.broadcast_to(_OFFSETS, around.shape), around], axis=2)
+    if prior.describes:
+        strengths = around[:, :, np.abs(_OFFSETS).max(axis=0) <= prior.leash]
     strengths = np.clip(strengths, -1.8, 1.8)
     rho = np.sin(np.pi / 2 * np.tanh(strengths))
     product = rho / (1 - rho * rho) * np.array([[-1], [1]])

@@ -1,38 +1,40 @@
-"""Forward selection, tree by tree."""
+"""Forward selection: the best offer of any source goes in, for as long as it pays."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from vlr_engine.arrays import Floats
+from vlr_engine.fitting import judges
 from vlr_engine.fitting.bends import with_offered_curves, without_unsupported_curves
-from vlr_engine.fitting.likelihood import Likelihood, Point, bernoulli
-from vlr_engine.fitting.optimiser import maximise, scoring_step, summit
+from vlr_engine.fitting.column_shapes import NEEDED, ColumnShapes
+from vlr_engine.fitting.copula_edges import CopulaEdges
+from vlr_engine.fitting.judges import Estimate, Threshold
+from vlr_engine.fitting.likelihood import Likelihood, Point
+from vlr_engine.fitting.offers import Offer, Source, State
+from vlr_engine.fitting.optimiser import maximise
 from vlr_engine.fitting.prior import Prior
-from vlr_engine.fitting.screening import screen
-from vlr_engine.fitting.trials import Trial, Trials
-from vlr_engine.fitting.within_class import described
+from vlr_engine.fitting.pruning import without_spare_link, without_spare_pieces
+from vlr_engine.fitting.within_class import with_described_families
 from vlr_engine.model.fitted import Step
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.margins import Margins
+from vlr_engine.model.pieces import Piece
 from vlr_engine.model.settings import Settings, Shape
-from vlr_engine.model.structure import Edge, candidates
+from vlr_engine.model.structure import Edge
 
-# How near the top a fit must come, in log-likelihood.
-_STEP_TOLERANCE = 0.05
-_EXACT_STEP_TOLERANCE = 0.02
-_FINAL_TOLERANCE = 0.03
-_EXACT_FINAL_TOLERANCE = 1e-4
-_LINEAR_TOLERANCE = 1e-10
-_LOOSEST_TOLERANCE = 10.0
-_MANY_ROWS = 5_000
-_FAMILY_OPTIMISM = 0.5
-_FAMILY_RIVALS = 5  # even a lone candidate is the best of several pairs of families
+_LINEAR_TOLERANCE = 1e-10  # a model without bends or edges is plain logistic regression, exactly
+_FIRST_ADAPTATIONS = 3
 
 
 class Search:
-    """A fit in progress: the present model, its prior, and the path that led there."""
+    """A fit in progress: the present model, its prior, and the path that led there.
+
+    `start` makes the model that it starts from out of a flat one, and `signs` holds the direction
+    of each feature that has one.
+    """
 
     point: Point
     prior: Prior
@@ -42,137 +44,180 @@ class Search:
         margins: Margins,
         likelihood: Likelihood,
         settings: Settings,
-        validation: tuple[Floats, Floats] | None = None,
+        validation: Likelihood | tuple[Floats, Floats] | None = None,
         on_step: Callable[[Step], None] = lambda step: None,
+        *,
+        start: Callable[[LogOdds], LogOdds] = lambda model: model,
+        signs: Mapping[int, int] | None = None,
     ) -> None:
-        self.likelihood, self.settings = likelihood, settings
-        self._validation, self._on_step = validation, on_step
-        self._exact = settings.shrinkage == 0
-        self._tolerance = _EXACT_STEP_TOLERANCE if self._exact else _STEP_TOLERANCE
+        self.likelihood, self.settings, self._on_step = likelihood, settings, on_step
+        self.threshold = Threshold(settings.threshold(likelihood.cases))
+        self._judge = judges.judge_for(settings, self.threshold, likelihood, validation)
+        self._signs = signs or {}
+        self._shapes: ColumnShapes | None = None
+        self._shape_bars: dict[Piece, float] = {}
+        self._selected: dict[Piece | Edge, tuple[int, float]] = {}  # its step, and its allowance
         self.path: list[Step] = []
 
-        share = likelihood.y.mean()
-        self._start(LogOdds(margins, math.log(share / (1 - share)), np.zeros(len(margins.kinds))))
+        logit = math.log(likelihood.share / (1 - likelihood.share))
+        self._start(start(LogOdds(margins, logit, np.zeros(len(margins.kinds)))))
         if settings.curves:
-            self._start(with_offered_curves(self.point, likelihood.design))
-        for _ in range(3):
+            self._start(with_offered_curves(self.point, likelihood, self._signs))
+        for _ in range(_FIRST_ADAPTATIONS):
             self.prior = self.prior.adapted(self.point)
-            self._converge(self._tolerance)
+            self._converge()
+        self._bends = self.point.model.curves
         self.linear_loglik = self.point.loglik
 
-    def grow(self, variables: Sequence[int], should_stop: Callable[[], bool]) -> bool:
-        """Add edges among `variables` while they pay. False if it was stopped first."""
+    @property
+    def state(self) -> State:
+        return State(self.likelihood, self.point, self.prior, self._judge)
+
+    def follow_columns(self, shapes: ColumnShapes) -> None:
+        """From now on, a column's own shape is settled before any interaction may patch it."""
+        self._shapes = shapes
+        self._add_shapes()
+        self.linear_loglik = self.point.loglik
+
+    def grow(
+        self,
+        variables: Sequence[int],
+        should_stop: Callable[[], bool],
+        allows: Callable[[Edge], bool] = lambda edge: True,
+    ) -> bool:
+        """The paper's order: edges among `variables`, tree by tree. False if it was stopped."""
         for tree in range(1, self.settings.max_trees + 1):
-            while edges := candidates(
-                self.point.model.edges, tree, variables, self.settings.connected
+            if not self.select(
+                [CopulaEdges(self.settings, variables, [tree], allows)], should_stop
             ):
-                if should_stop():
-                    return False
-                if not self._add_best(edges):
-                    break
+                return False
             if not any(edge.tree == tree for edge in self.point.model.edges):
                 break
         return True
 
+    def select(self, sources: Sequence[Source], should_stop: Callable[[], bool]) -> bool:
+        """Add the sources' best offer while it pays. False if it was stopped first."""
+        while not should_stop():
+            offer, state = None, self.state
+            for source in sources:
+                offer = source.best(state, offer)
+            if offer is None:
+                return True
+            if not self._decide(offer):
+                # Among rival kinds, one broken promise says nothing of the others.
+                if len(sources) == 1 or not self.threshold.met_by(offer.net):
+                    return True
+                for source in sources:
+                    source.pass_over(offer)
+        return False
+
     def impose(self, edge: Edge, shapes: tuple[Shape, Shape] | None) -> bool:
         """Add `edge` whatever it gains. False if its arguments are twins."""
-        leads = screen(self.likelihood, self.point, self.prior, [edge])
-        if not leads:
-            return False
-        trials = self._trials()
-        trial = trials.with_shapes(leads[0], shapes) if shapes else trials.best(leads, 0)
-        return self._decide(trial, needed=0, rivals=1, imposed=True)
+        offer = CopulaEdges(self.settings, [], []).imposed(self.state, edge, shapes)
+        if offer:
+            self.accept(offer)
+        return offer is not None
+
+    def accept(self, offer: Offer) -> None:
+        """Add the term whatever it gains, and never drop it."""
+        after, gain = self._refitted(offer, self._judge.step_tolerance)
+        self._record(offer, after, gain, needed=0, kept=True)
 
     def reconsider_families(self) -> None:
         """Take the families that describe the classes best, if they separate them as well."""
-        likelihood, present = self.likelihood, self.point.model
-        model = described(present, likelihood.design, likelihood.y, self.settings.families)
-        changes = sum(
-            (old.family, old.rotation) != (new.family, new.rotation)
-            for before, after in zip(present.links, model.links, strict=True)
-            for old, new in zip(before.copulas, after.copulas, strict=True)
-        )
-        if not changes:
-            return
-        prior = self.prior.centred_on(model)
-        # The present families were picked to suit these very rows, and look that much better.
-        wanted = summit(self.point, self.prior) - _FAMILY_OPTIMISM * changes
-        settled = model.with_vector(scoring_step(likelihood.at(model, self.point), prior)[0])
-        point = maximise(likelihood.at, likelihood.at(settled), prior, self._tolerance, 10, wanted)
-        if prior.objective(point) >= wanted:
-            self.point, self.prior = point, prior.adapted(point)
+        self.point, self.prior = with_described_families(self.state, self.settings.families)
+
+    def drop_spare_terms(self) -> None:
+        """Drop the shapes and, among rival kinds, the interactions that later terms made spare."""
+        judged = self.settings.pairs == "all" and not self.settings.validation_fraction
+
+        def is_spare(term: Piece | Edge, gain: float) -> bool:
+            if term in self._shape_bars:
+                return gain < self._shape_bars[term]
+            return not self.threshold.met_by(gain - self._selected[term][1])
+
+        terms = {*self._shape_bars, *(self._selected if judged else ())}
+        for prune in (without_spare_pieces, without_spare_link):
+            while found := prune(self.state, terms, is_spare):
+                self.point, self.prior = found
+        present = {*self.point.model.curves, *self.point.model.edges}
+        for term, (index, _) in self._selected.items():
+            if term not in present:
+                self.path[index] = replace(self.path[index], kept=False, dropped=True)
+
+    def restart(self, model: LogOdds, prior: Prior) -> None:
+        self.point, self.prior = self.likelihood.at(model), prior
 
     def finish(self, likelihood: Likelihood) -> Point:
-        """Drop the curves that lack support, and converge on `likelihood`'s rows."""
+        """Drop the bends that lack support, and converge on `likelihood`'s rows."""
         model = self.point.model
         if model.curves:
-            model, self.prior = without_unsupported_curves(self.point, self.prior)
+            model, self.prior = without_unsupported_curves(self.point, self.prior, self._bends)
         if model is not self.point.model or likelihood is not self.likelihood:
             self.likelihood, self.point = likelihood, likelihood.at(model)
-        if model.links or model.curves:
-            self._converge(_EXACT_FINAL_TOLERANCE if self._exact else _FINAL_TOLERANCE)
-        else:
-            self._converge(_LINEAR_TOLERANCE)
+        bent = model.links or model.curves
+        self._converge(self._judge.final_tolerance if bent else _LINEAR_TOLERANCE)
         return self.point
 
     def _start(self, model: LogOdds) -> None:
-        self.prior = Prior.start(model, len(self.likelihood.y), self.settings.shrinkage)
-        self.point = self.likelihood.at(model)
-        self._converge(self._tolerance)
+        settings, cases = self.settings, self.likelihood.cases
+        prior = Prior.start(model, cases, settings.shrinkage, self._signs, settings.pairs == "all")
+        self.restart(model, prior)
+        self._converge()
 
-    def _converge(self, tolerance: float) -> None:
+    def _converge(self, tolerance: float | None = None) -> None:
+        tolerance = tolerance or self._judge.step_tolerance
         self.point = maximise(self.likelihood.at, self.point, self.prior, tolerance)
 
-    def _trials(self) -> Trials:
-        return Trials(self.likelihood, self.point, self.prior, self.settings.families)
+    def _add_shapes(self) -> None:
+        while self._shapes and (offer := self._shapes.best(self.state)):
+            before = Estimate(self.point, self.prior)
+            after = self._climbed(
+                offer, self.likelihood.at(offer.model), self._judge.step_tolerance
+            )
+            if judges.penalised_gain(before, after) - offer.occam < NEEDED + offer.allowance:
+                self._shapes.pass_over_last()
+                continue
+            self._shape_bars[offer.model.curves[-1]] = NEEDED + offer.allowance
+            self._move_to(after)
 
-    def _add_best(self, edges: list[Edge]) -> bool:
-        needed = self.settings.threshold(len(self.likelihood.y)) + self._allowance(len(edges))
-        leads = screen(self.likelihood, self.point, self.prior, edges)
-        return bool(leads) and self._decide(self._trials().best(leads, needed), needed, len(edges))
+    def _decide(self, offer: Offer) -> bool:
+        after, gain = self._refitted(offer)
+        kept = self.threshold.met_by(gain - offer.allowance)
+        if kept:
+            term = offer.model.curves[-1] if offer.pair else offer.model.edges[-1]
+            self._selected[term] = len(self.path), offer.allowance
+        self._record(offer, after, gain, self.threshold.tau + offer.allowance, kept)
+        return kept
 
-    def _allowance(self, rivals: int) -> float:
-        """The best of m useless edges gains about log m by chance.
+    def _refitted(self, offer: Offer, tolerance: float | None = None) -> tuple[Estimate, float]:
+        """Re-estimate every parameter with the offer's term in, and measure what that gains."""
 
-        The first edge has to show that there are interactions at all, and pays in full. Later
-        ones pay half, times the share of the outcome's variance that is still unexplained. Among
-        many rows the slightest misfit of an earlier edge is a gain for some patch, so the
-        allowance also grows with them.
-        """
-        if self._exact or self._validation is not None:
-            return 0.0
-        chance, y = math.log(rivals + _FAMILY_RIVALS), self.likelihood.y
-        if self.point.model.links:
-            weights = np.concatenate([block.weights for block in self.point.blocks])
-            chance *= min(float(weights.mean() / y.var()), 1.0) / 2
-        return chance + 3 * math.log(max(len(y) / _MANY_ROWS, 1))
+        def gain(after: Estimate) -> float:
+            return self._judge.gain(Estimate(self.point, self.prior), after, offer.occam)
 
-    def _decide(self, trial: Trial, needed: float, rivals: int, imposed: bool = False) -> bool:
-        """Re-estimate every parameter with the trial's edge in, and keep it if it pays."""
-        point = self.likelihood.at(trial.point.model)
-
-        def gained() -> float:
-            if self._exact:
-                return trial.prior.objective(point) - self.prior.objective(self.point)
-            return summit(point, trial.prior) - summit(self.point, self.prior)
-
-        # With many rows, converge only as far as the decision needs; the last fit goes all the way.
-        hurried = len(self.likelihood.y) > _MANY_ROWS and not (self._exact or self._validation)
-        leeway = abs(gained() - needed) / 4 if hurried else 0
-        tolerance = max(self._tolerance, min(leeway, _LOOSEST_TOLERANCE))
-        self._converge(tolerance)
-        point = maximise(self.likelihood.at, point, trial.prior, tolerance)
-        if self._validation is None:
-            gain = gained()
-        else:
-            design, y = self._validation
-            after, before = (bernoulli(p.model.values(design), y)[0] for p in (point, self.point))
-            gain = after - before
-        step = Step(
-            point.model.links[-1], gain, needed, rivals, point.loglik, imposed or gain >= needed
+        point = self.likelihood.at(offer.model)
+        tolerance = tolerance or self._judge.tolerance(
+            lambda: gain(Estimate(point, offer.prior)) - offer.allowance
         )
-        self.path.append(step)
-        if step.kept:
-            self.point, self.prior = point, trial.prior.adapted(point)
-        self._on_step(step)
-        return step.kept
+        self._converge(tolerance)
+        after = self._climbed(offer, point, tolerance)
+        return after, gain(after)
+
+    def _climbed(self, offer: Offer, point: Point, tolerance: float) -> Estimate:
+        return Estimate(maximise(self.likelihood.at, point, offer.prior, tolerance), offer.prior)
+
+    def _record(
+        self, offer: Offer, after: Estimate, gain: float, needed: float, kept: bool
+    ) -> None:
+        link = None if offer.pair else after.point.model.links[-1]
+        self.path.append(
+            Step(link, gain, needed, offer.rivals, after.point.loglik, kept, offer.pair)
+        )
+        if kept:
+            self._move_to(after)
+            self._add_shapes()
+        self._on_step(self.path[-1])
+
+    def _move_to(self, estimate: Estimate) -> None:
+        self.point, self.prior = estimate.point, estimate.prior.adapted(estimate.point)

@@ -1,18 +1,21 @@
 """Try candidate edges cheaply, with the rest of the model taken as linear in its parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from vlr_engine.arrays import Floats
 from vlr_engine.fitting.family_choice import best_families, direction, starting_copula
 from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.optimiser import maximise, scoring_step, summit
 from vlr_engine.fitting.prior import Prior
 from vlr_engine.fitting.screening import Lead
+from vlr_engine.fitting.within_class import kendall_taus
 from vlr_engine.model.copulas import Link, PairCopula
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.settings import Shape
+from vlr_engine.model.structure import Edge
 
 _GAUSSIANS = ("gaussian", 0), ("gaussian", 0)
 _SHORTLIST = 3
@@ -38,11 +41,16 @@ class Trials:
     ) -> None:
         self._likelihood, self._base, self._prior = likelihood, base, prior
         self._families = families
+        self._kendall: dict[Edge, Floats] = {}
         # What the base would gain by converging further is not a candidate's doing.
         self._bar = summit(base.on_held_rows(), prior)
 
-    def best(self, leads: Sequence[Lead], needed: float) -> Trial:
-        """The best lead with Gaussian copulas, then with its best families."""
+    def best(self, leads: Sequence[Lead], needed: float | Callable[[float], bool]) -> Trial:
+        """The best lead with Gaussian copulas, then with its best families.
+
+        `needed` is the gain that would do, or says whether a gain would.
+        """
+        suffices = needed if callable(needed) else lambda gain: gain >= needed
         gaussians = [self._from(leads[0], _GAUSSIANS, leads[0].strengths)]
         for lead in leads[1:_SHORTLIST]:
             to_beat = max(trial.gain for trial in gaussians)
@@ -53,7 +61,7 @@ class Trials:
         # Screening is rough, so look further down its list before giving the tree up.
         tried = {trial.lead: trial for trial in gaussians}
         for lead in [lead for lead in leads if lead is not best.lead][:_SHORTLIST]:
-            if best.gain >= needed or lead.gain < _WORTH_A_LOOK * needed:
+            if suffices(best.gain) or not suffices(lead.gain / _WORTH_A_LOOK):
                 break
             gaussian = tried.get(lead) or self._from(lead, _GAUSSIANS, lead.strengths)
             best = _highest([best, self._with_best_families(gaussian)])
@@ -63,6 +71,15 @@ class Trials:
         return _highest(
             [self._from(lead, shapes, start) for start in (lead.strengths, lead.within)]
         )
+
+    def _centres(self, lead: Lead) -> Floats:
+        """The signed strengths that describe the classes."""
+        if not self._prior.describes:
+            return np.array(lead.within)
+        if lead.edge not in self._kendall:
+            (taus,) = kendall_taus(self._base.model, self._likelihood, [lead.edge])
+            self._kendall[lead.edge] = np.arctanh(np.clip(taus, -0.97, 0.97))
+        return self._kendall[lead.edge]
 
     def _with_best_families(self, gaussian: Trial) -> Trial:
         if set(self._families) == {"gaussian"}:
@@ -95,7 +112,7 @@ class Trials:
         """`anchor` is an earlier trial of the same edge."""
         base, link = self._base, Link(lead.edge, (copulas[0], copulas[1]))
         signs = [direction(copula.rotation) for copula in copulas]
-        prior = self._prior.with_link((lead.within[0] * signs[0], lead.within[1] * signs[1]))
+        prior = self._prior.with_link(tuple(self._centres(lead) * signs))
         start = base.model.with_link(link)
         if anchor:
             start = start.with_vector(np.concatenate([anchor.model.vector[:-2], start.vector[-2:]]))

@@ -8,30 +8,83 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.stats import kendalltau
 
-from vlr_engine.arrays import Floats
-from vlr_engine.fitting.family_choice import family_options
+from vlr_engine.arrays import Bools, Floats
+from vlr_engine.fitting.family_choice import direction, family_options
+from vlr_engine.fitting.judges import Estimate
+from vlr_engine.fitting.likelihood import Likelihood
+from vlr_engine.fitting.offers import State
+from vlr_engine.fitting.optimiser import maximise, scoring_step, summit
 from vlr_engine.fitting.screening import strength_of
 from vlr_engine.model.copulas import Link, PairCopula
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.scores import Scores
+from vlr_engine.model.structure import Edge
+from vlr_engine.model.vine import VinePass
 
 _CLASS_ROWS = 5_000
+_OPTIMISM = 0.5  # how much better a family looks for having been picked to suit these very rows
+_MOST_STEPS = 10
 _GAUSSIAN_HEAD_START = 2.0  # it is one option against eight, and the easiest to read
 _LONGEST_STEP = 0.15
 
 
-def described(model: LogOdds, design: Floats, y: Floats, families: Sequence[str]) -> LogOdds:
+def kendall_taus(
+    model: LogOdds, likelihood: Likelihood, edges: Sequence[Edge]
+) -> tuple[tuple[float, float], ...]:
+    """For each edge, Kendall's tau of its two arguments within each class."""
+    arguments = {argument for edge in edges for argument in edge.arguments}
+    taus = np.zeros((len(edges), 2))
+    for label in (0, 1) if edges else ():
+        design = likelihood.design[:, likelihood.class_rows(label, _CLASS_ROWS)]
+        vine = VinePass(model, design, label, [], arguments)
+        for index, edge in enumerate(edges):
+            rows = _rows(vine.present(edge.variables))
+            a, b = (vine.scores[argument].z[rows] for argument in edge.arguments)
+            if len(a) > 2 and np.ptp(a) and np.ptp(b):
+                taus[index, label] = kendalltau(a, b, method="asymptotic").statistic
+    return tuple((class0, class1) for class0, class1 in taus.tolist())
+
+
+def with_described_families(state: State, families: Sequence[str]) -> Estimate:
+    """The fit with each class's own best families if they separate the classes as well as the
+    present ones do, else the fit as it is."""
+    likelihood, present = state.likelihood, Estimate(state.point, state.prior)
+    old = state.point.model
+    model = described(old, likelihood.design, likelihood.y, families, likelihood.counts)
+    before, after = ([c for link in each.links for c in link.copulas] for each in (old, model))
+    changes = sum(a.label != b.label for a, b in zip(before, after, strict=True))
+    if not changes:
+        return present
+    prior = state.prior.centred_on(model)
+    if prior.describes:
+        taus = np.clip(kendall_taus(model, likelihood, model.edges), -0.97, 0.97).ravel()
+        centres = np.arctanh(taus) * [direction(copula.rotation) for copula in after]
+        prior = replace(prior, centres=np.append(prior.centres[: -len(centres)], centres))
+        model = prior.confined(model)
+    wanted, tolerance = summit(*present) - _OPTIMISM * changes, state.judge.step_tolerance
+    settled = model.with_vector(scoring_step(likelihood.at(model, state.point), prior)[0])
+    point = maximise(likelihood.at, likelihood.at(settled), prior, tolerance, _MOST_STEPS, wanted)
+    return Estimate(point, prior.adapted(point)) if prior.objective(point) >= wanted else present
+
+
+def described(
+    model: LogOdds, design: Floats, y: Floats, families: Sequence[str], counts: Floats | None = None
+) -> LogOdds:
     """`model` with each copula replaced by its class's best, tree by tree."""
     columns = {(feature, ()) for edge in model.edges for feature in edge.variables}
     needed = {argument for edge in model.edges for argument in edge.arguments}
     copulas: list[list[PairCopula]] = [[], []]
     for label in (0, 1):
-        rows = np.flatnonzero(y == label)[:_CLASS_ROWS]
-        scores = model.passes(design[:, rows], [], columns)[label].scores
+        rows = Likelihood(design, y, counts).class_rows(label, _CLASS_ROWS)
+        vine = VinePass(model, design[:, rows], label, [], columns)
+        scores = vine.scores
         for edge in model.edges:
             a, b = (scores[argument] for argument in edge.arguments)
-            copulas[label].append(best := _best_copula(a, b, families))
+            known = vine.present(edge.variables)
+            own = (a, b) if known is None else (Scores(a.z[known]), Scores(b.z[known]))
+            copulas[label].append(best := _best_copula(*own, families))
             wanted = edge.results[0] in needed, edge.results[1] in needed
             conditionals = best.kernel(a, b, wanted).conditionals if any(wanted) else []
             for result, conditional in zip(edge.results, conditionals, strict=False):
@@ -41,9 +94,13 @@ def described(model: LogOdds, design: Floats, y: Floats, families: Sequence[str]
     return replace(model, links=tuple(links))
 
 
+def _rows(present: Bools | None) -> Bools | slice:
+    return slice(None) if present is None else present
+
+
 def _best_copula(a: Scores, b: Scores, families: Sequence[str]) -> PairCopula:
     """Each family takes one scoring step from the strength that the correlation suggests."""
-    x, y = a.z - a.z.mean(), b.z - b.z.mean()
+    x, y = (side.z - side.z.sum() / max(len(side.z), 1) for side in (a, b))
     correlation = x @ y / np.sqrt((x @ x) * (y @ y) + 1e-12)
 
     def fitted(option: PairCopula) -> tuple[float, PairCopula]:

@@ -77,6 +77,8 @@ class Training:
     """If the rows had weights, how many cases they were worth in all."""
     score_percentiles: tuple[float, ...] = ()
     """The 0th to 100th of the training rows' log-odds. A version 1 file has none."""
+    same_for_tau: tuple[float, float] | None = None
+    """Any τ above the first and up to the second would have given this very fit."""
 
 
 @dataclass(frozen=True, eq=False)

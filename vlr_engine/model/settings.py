@@ -92,10 +92,10 @@ class Settings:
     def is_flexible(self) -> bool:
         return bool(self.curves) and self.pairs == "all"
 
-    def threshold(self, rows: int) -> float:
+    def threshold(self, rows: float) -> float:
         """τ as a number. An edge has two parameters, so AIC asks for 2 and BIC for log n."""
         if isinstance(self.tau, str):
-            return {"aic": 2.0, "bic": math.log(rows)}[self.tau]
+            return {"aic": 2.0, "bic": math.log(max(rows, 1))}[self.tau]
         return float(self.tau)
 
 

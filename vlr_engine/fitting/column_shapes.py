@@ -1,0 +1,172 @@
+"""Offer what a smooth curve misses in one column: steps, single values and fine detail."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from vlr_engine.arrays import Bools, Floats
+from vlr_engine.fitting.cases import Cases
+from vlr_engine.fitting.free_pairs import spread_knots
+from vlr_engine.fitting.offers import Offer, Quote, Spectrum, State, evidences
+from vlr_engine.model.axis import Axis, value_row
+from vlr_engine.model.pieces import Curve, Lookup, Piece
+from vlr_engine.tables.weights import at_shares
+
+NEEDED = 2.0
+"""The log Bayes factor that a shape must reach, beyond what picking its place would by chance."""
+_BINS = 400
+_FINE_KNOTS = 80
+_MOST_SPIKES = 100
+_FEWEST_ROWS = 5  # on a spike, or to either side of a step
+_FEWEST_VALUES = 3
+
+
+class _Lead(NamedTuple):
+    name: str
+    net: float
+    chance: float
+    piece: Callable[[], Piece]
+
+
+class _Histogram:
+    """One column's held rows in bins, each frequent value in its own. Sums over the bins stand
+    for sums over the rows, so a shape is priced without a pass over those."""
+
+    def __init__(self, cases: Cases, state: State, index: int) -> None:
+        likelihood, column = state.likelihood, cases.encoder.columns[index]
+        held = slice(likelihood.rows[len(state.point.blocks) - 1].stop)
+        self.column, self.feature = index, cases.encoder.features_of[index][0]
+        values = likelihood.design[value_row(index), held]
+        real = ~(np.isnan(values) | column.is_code(values))
+        distinct, first, which = np.unique(values[real], return_index=True, return_inverse=True)
+        counts = np.bincount(which, likelihood.counts[held][real], len(distinct)).astype(float)
+        repeats = np.bincount(which, minlength=len(distinct))
+        frequent = np.argsort(-counts, kind="stable")[:_MOST_SPIKES]
+        frequent = np.sort(frequent[repeats[frequent] >= _FEWEST_ROWS])
+        starts = np.arange(len(distinct))
+        if len(distinct) > _BINS:
+            even = at_shares(starts.astype(float), np.linspace(0, 1, _BINS), counts).astype(int)
+            starts = np.unique(np.concatenate([even, frequent, frequent + 1]).clip(0, starts[-1]))
+        self.size = len(starts)
+        self.bins = np.full(len(values), self.size)
+        self.bins[real] = (np.searchsorted(starts, np.arange(len(distinct)), "right") - 1)[which]
+        z = likelihood.design[self.feature, held][real][first]
+        self.lowest, self.highest = z[starts], z[np.append(starts[1:], len(z))[: self.size] - 1]
+        self.middles = (self.lowest + self.highest) / 2
+        self.spikes, self.spike_bins = distinct[frequent], np.searchsorted(starts, frequent)
+        self.counts = self.summed(likelihood.counts[held])
+        self.ordered = np.repeat(z, repeats)
+
+    def summed(self, amounts: Floats) -> Floats:
+        return np.bincount(self.bins, amounts, self.size + 1)[:-1].astype(float)
+
+
+class _Shapes:
+    """A column's candidates, with their information net of the shapes that it already has."""
+
+    def __init__(self, histogram: _Histogram, state: State, weights: Floats) -> None:
+        self._bins = bins = histogram
+        model, precisions = state.point.model, state.prior.diagonal(state.point.model.vector)
+        own, penalties = [np.ones((1, bins.size)), bins.middles[None]], [[1e-6, 1.0]]
+        for index, piece in enumerate(model.curves):
+            if isinstance(piece, Curve) and piece.feature == bins.feature:
+                own.append(piece.basis(bins.middles))
+            elif isinstance(piece, Lookup) and piece.axis.column == bins.column:
+                own.append(self._spiked(np.isin(bins.spikes, piece.axis.points)))
+            else:
+                continue
+            penalties.append(precisions[model.curve_slice(index)].tolist())
+        basis, mass = np.concatenate(own), bins.summed(weights)
+        gram = (basis * mass) @ basis.T + np.diag(np.concatenate(penalties))
+        # The information of bin effects f is fᵀ diag(mass) f − |taken f|².
+        taken = np.linalg.solve(np.linalg.cholesky(gram), basis * mass)
+
+        def spectrum(shapes: Floats) -> Spectrum:
+            absorbed = taken @ shapes.T
+            return Spectrum.of((shapes * mass) @ shapes.T - absorbed.T @ absorbed)
+
+        self._groups: dict[str, tuple[Piece, Floats, Spectrum]] = {}
+        if len(knots := spread_knots(bins.ordered, _FINE_KNOTS)) > 12:
+            rises = np.triu(np.ones((len(knots) - 1, len(knots))), 1)
+            walk = Curve(bins.feature, knots, (rises - rises.mean(axis=1, keepdims=True)))
+            shapes = walk.basis(bins.middles)
+            self._groups["walk"] = walk, shapes, spectrum(shapes)
+        if len(bins.spikes) > 2:
+            shapes = self._spiked(np.ones(len(bins.spikes), dtype=bool))
+            self._groups["spikes"] = self._lookup(bins.spikes), shapes, spectrum(shapes)
+        below = np.cumsum(bins.counts)[:-1]
+        self._cuts = np.flatnonzero(
+            (np.minimum(below, bins.counts.sum() - below) >= _FEWEST_ROWS)
+            & (bins.lowest[1:] > bins.highest[:-1])
+        )
+        self._singles = {
+            "step": (np.cumsum(mass) - (np.cumsum(taken, axis=1) ** 2).sum(axis=0))[self._cuts],
+            "spike": (mass - (taken**2).sum(axis=0))[bins.spike_bins],
+        }
+
+    def leads(self, residuals: Floats) -> list[_Lead]:
+        bins, sums = self._bins, self._bins.summed(residuals)
+        sums -= sums.sum() * bins.counts / bins.counts.sum()
+        found = [
+            _Lead(name, spectrum.evidence(shapes @ sums)[0], 0.0, lambda piece=piece: piece)  # type: ignore[misc]
+            for name, (piece, shapes, spectrum) in self._groups.items()
+        ]
+        for name, scores, make in (
+            ("step", np.cumsum(sums)[self._cuts], self._step),
+            ("spike", sums[bins.spike_bins], lambda place: self._lookup(bins.spikes[[place]])),
+        ):
+            if len(scores):
+                gains = evidences(scores**2, np.maximum(self._singles[name], 0)).max(axis=0)
+                best, chance = int(gains.argmax()), math.log(len(scores))
+                found.append(_Lead(name, gains[best] - chance, chance, partial(make, best)))
+        return found
+
+    def _spiked(self, chosen: Bools) -> Floats:
+        return (self._bins.spike_bins[chosen, None] == np.arange(self._bins.size)).astype(float)
+
+    def _lookup(self, values: Floats) -> Piece:
+        return Lookup(Axis(self._bins.column, np.zeros(0), values))
+
+    def _step(self, place: int) -> Piece:
+        bins, cut = self._bins, self._cuts[place]
+        share = bins.counts[: cut + 1].sum() / bins.counts.sum()
+        knots = np.array([bins.highest[cut], bins.lowest[cut + 1]])
+        return Curve(bins.feature, knots, np.array([[share - 1, share]]))
+
+
+class ColumnShapes:
+    def __init__(self, cases: Cases, state: State, columns: Sequence[int]) -> None:
+        histograms = (_Histogram(cases, state, index) for index in columns)
+        self._histograms = {h.column: h for h in histograms if h.size >= _FEWEST_VALUES}
+        self._shapes: dict[int, _Shapes] = {}
+        self._closed: set[tuple[int, str]] = set()
+
+    def best(self, state: State) -> Offer | None:
+        """The best offer that seems to pay. Each is made once."""
+        blocks = state.point.blocks
+        residuals = np.concatenate([block.residuals for block in blocks])
+        weights = np.concatenate([block.weights for block in blocks])
+        leads = []
+        for column, histogram in self._histograms.items():
+            if column not in self._shapes:
+                self._shapes[column] = _Shapes(histogram, state, weights)
+            own = self._shapes[column].leads(residuals[: len(histogram.bins)])
+            leads += [(lead, column) for lead in own if (column, lead.name) not in self._closed]
+        for lead, column in sorted(leads, key=lambda pair: -pair[0].net):
+            if lead.net < NEEDED:
+                break
+            quote = Quote.of(state, lead.piece())
+            pays = quote.gain - lead.chance >= NEEDED
+            if not (pays and lead.chance):
+                self._closed.add((column, lead.name))
+            if pays:
+                del self._shapes[column]
+                self._last = column, lead.name
+                return quote.offer(state, lead.chance, 1)
+        return None
+
+    def pass_over_last(self) -> None:
+        self._closed.add(self._last)

@@ -1,0 +1,80 @@
+"""Find the terms that later ones have made spare. Each function returns None if there is none."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from vlr_engine.arrays import Floats
+from vlr_engine.fitting.adjusted import Expansion
+from vlr_engine.fitting.judges import Estimate
+from vlr_engine.fitting.offers import State
+from vlr_engine.fitting.optimiser import maximise
+from vlr_engine.fitting.posterior import Posterior
+from vlr_engine.fitting.prior import Prior
+from vlr_engine.model.log_odds import LogOdds
+from vlr_engine.model.pieces import Piece
+from vlr_engine.model.structure import Edge
+
+IsSpare = Callable[[Piece | Edge, float], bool]
+"""Whether a term that is worth this much should go."""
+
+_DOUBT = 0.6  # a link is tried without if it would be spare at this share of its rough worth
+
+
+def without_spare_pieces(
+    state: State, terms: Collection[Piece | Edge], is_spare: IsSpare
+) -> Estimate | None:
+    """They go one at a time, the weakest first, since two can each be spare but not both."""
+    pieces = {i: piece for i, piece in enumerate(state.point.model.curves) if piece in terms}
+    if not pieces:
+        return None
+    posterior = Posterior(state.point, state.prior)
+    while True:
+        worth = {index: posterior.evidence(posterior.of_piece(index)) for index in pieces}
+        spare = [index for index, piece in pieces.items() if is_spare(piece, worth[index])]
+        if not spare:
+            return None if posterior.kept.all() else _refitted(state, *posterior.remainder())
+        weakest = min(spare, key=worth.__getitem__)
+        posterior.remove(posterior.of_piece(weakest))
+        del pieces[weakest]
+
+
+def without_spare_link(
+    state: State, terms: Collection[Piece | Edge], is_spare: IsSpare
+) -> Estimate | None:
+    """Only a link that no other rests on can go."""
+    model = state.point.model
+    needed = {argument for edge in model.edges for argument in edge.arguments}
+    rough = {
+        index: _rough_worth(state, index)
+        for index, edge in enumerate(model.edges)
+        if edge in terms and needed.isdisjoint(edge.results)
+    }
+    for index in sorted(rough, key=rough.__getitem__):
+        if is_spare(model.edges[index], _DOUBT * rough[index]):
+            kept = np.ones(model.size, dtype=bool)
+            kept[model.link_slice(index)] = False
+            without = _refitted(state, model.only(kept), state.prior.only(kept))
+            gain = state.judge.gain(without, Estimate(state.point, state.prior), 0.0)
+            if is_spare(model.edges[index], gain):
+                return without
+    return None
+
+
+def _rough_worth(state: State, link: int) -> float:
+    """What taking its g away would lose, by the quadratic expansion."""
+    model, likelihood, prior = state.point.model, state.likelihood, state.prior
+    own = model.link_slice(link)
+
+    def removal(index: int) -> Floats:
+        return -model.link_values(likelihood.design[:, likelihood.rows[index]], [link])[None]
+
+    others = np.delete(np.arange(model.size), own)
+    score, gram, _ = Expansion(state.point, prior, others).moments(removal)
+    penalty = prior.link_penalty(((model.vector - prior.centres)[own] ** 2).sum())
+    return float((0.5 * gram.item() - score.item()) / state.held_share - penalty)
+
+
+def _refitted(state: State, model: LogOdds, prior: Prior) -> Estimate:
+    at = state.likelihood.at
+    return Estimate(maximise(at, at(model), prior, state.judge.step_tolerance), prior)

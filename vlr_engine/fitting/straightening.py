@@ -1,0 +1,72 @@
+"""Give a column back its coefficient per unit, where a straight line serves as well as a curve."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vlr_engine.arrays import Floats
+from vlr_engine.fitting.cases import Cases, mean_and_scale
+from vlr_engine.fitting.diagnostics import far_outlier
+from vlr_engine.fitting.judges import Estimate
+from vlr_engine.fitting.likelihood import Likelihood
+from vlr_engine.fitting.posterior import Posterior
+from vlr_engine.fitting.prior import Prior
+from vlr_engine.model.log_odds import LogOdds
+from vlr_engine.model.pieces import Curve
+from vlr_engine.tables.columns import Column
+
+_HEAD_START = 2.0  # in evidence, for being the easiest to read
+_FARTHEST = 30.0  # standard deviations; beyond that a few rows would set the slope
+
+
+def straightened(
+    cases: Cases, likelihood: Likelihood, present: Estimate
+) -> tuple[Cases, LogOdds, Prior]:
+    """Rewrites the straight columns' lines of the design, in place."""
+    encoder, (point, prior), model = cases.encoder, present, present.point.model
+    lines: dict[int, tuple[int, Column, float, float]] = {}
+    for index, column in enumerate(encoder.columns):
+        if column.transform:
+            plain, feature = replace(column, transform=None), encoder.features_of[index][0]
+            mean, scale = mean_and_scale(plain.features(cases.values[:, index])[0], cases.counts)
+            values, scores = np.array(column.transform)
+            heights = (values - mean) / scale
+            if np.abs(heights).max() < _FARTHEST and far_outlier(column) is None:
+                knots = (scores - cases.margins.means[feature]) / cases.margins.scales[feature]
+                rival = Curve(feature, knots, heights[None])
+                lines[index] = len(model.curves), plain, mean, scale
+                model, prior = model.with_piece(rival), prior.with_rival_slope(model, rival)
+    if not lines:
+        return cases, model, prior
+
+    posterior = Posterior(likelihood.at(model), prior)
+    columns, slopes = list(encoder.columns), {}
+    for index, (piece, *_) in lines.items():
+        line, slope = posterior.of_piece(piece), np.array([1 + encoder.features_of[index][0]])
+        shapes = [
+            posterior.of_piece(other)
+            for other, own in enumerate(point.model.curves)
+            if own.columns(encoder) == (index,)
+        ]
+        # What each reading loses against having everything.
+        straight, *curved = (
+            posterior.evidence(np.concatenate(without))
+            for without in ([slope, *shapes], [line], [line, *shapes])
+        )
+        if straight - _HEAD_START < min(curved):
+            posterior.remove(np.concatenate([slope, *shapes]))
+            slopes[index] = line
+        else:
+            posterior.remove(line)
+
+    means, scales = cases.margins.means.copy(), cases.margins.scales.copy()
+    for index, line in slopes.items():
+        feature = encoder.features_of[index][0]
+        _, columns[index], means[feature], scales[feature] = lines[index]
+        own: Floats = columns[index].features(cases.values[:, index])[0]
+        cases.design[feature] = (own - means[feature]) / scales[feature]
+        posterior.mean[1 + feature], posterior.kept[line] = posterior.mean[line[0]], False
+    model, prior = posterior.remainder()
+    margins = replace(model.margins, means=means, scales=scales)
+    cases = replace(cases, encoder=replace(encoder, columns=tuple(columns)), margins=margins)
+    return cases, replace(model, margins=margins), prior

@@ -1,0 +1,69 @@
+"""Put a model's interactions in: first those that were given, then those that selection finds."""
+
+import math
+from collections.abc import Callable
+
+from vlr_engine.errors import InputError
+from vlr_engine.fitting.cases import Cases
+from vlr_engine.fitting.copula_edges import CopulaEdges
+from vlr_engine.fitting.eligibility import (
+    Limits,
+    copula_features,
+    imposed_edges,
+    interacting_features,
+    pairable_columns,
+)
+from vlr_engine.fitting.free_pairs import FreePairs
+from vlr_engine.fitting.selection import Search
+from vlr_engine.model.settings import GivenEdge
+from vlr_engine.model.structure import Edge, refusal
+from vlr_engine.model.terms import pair_name
+
+
+def add_given(search: Search, cases: Cases, limits: Limits) -> None:
+    (copulas, others), encoder = limits.given_interactions(), cases.encoder
+    for edge, shapes in imposed_edges(encoder, copulas):
+        if not search.impose(edge, shapes):
+            label = edge.label(encoder.feature_names)
+            raise InputError(f"The edge {label} joins twin columns. Leave it out.")
+    for given in others:
+        _add_either_kind(search, cases, given)
+
+
+def _add_either_kind(search: Search, cases: Cases, given: GivenEdge) -> None:
+    encoder, state = cases.encoder, search.state
+    pair = encoder.names.index(given.first), encoder.names.index(given.second)
+    if any({*piece.columns(encoder)} == {*pair} for piece in state.point.model.curves):
+        raise InputError(f"{pair_name(encoder, pair)} is asked for twice. Keep one.")
+    offer = FreePairs(cases, [], lambda pair: True).imposed(state, pair)
+    features = copula_features(encoder)
+    if given.kind is None and given.first in features and given.second in features:
+        edge = Edge(features[given.first], features[given.second])
+        if not refusal(state.point.model.edges, edge, encoder.feature_names):
+            copula = CopulaEdges(search.settings, [], []).imposed(state, edge, None)
+            offer = copula if copula and not (offer and offer.gain > copula.gain) else offer
+    if offer is None:
+        raise InputError(
+            f"{pair_name(encoder, pair)} has a column that hardly varies. Leave it out."
+        )
+    search.accept(offer)
+
+
+def add_selected(
+    search: Search, cases: Cases, limits: Limits, should_stop: Callable[[], bool]
+) -> tuple[bool, list[str]]:
+    """Whether the selection ran to its end, and notes on what it passed over."""
+    settings, encoder = search.settings, cases.encoder
+    if settings.structure is not None or not settings.max_trees or math.isinf(search.threshold.tau):
+        return True, []
+    features, notes = interacting_features(encoder, search)
+    if settings.pairs != "all":
+        return search.grow(features, should_stop, limits.allow_edge), notes
+    columns, more = pairable_columns(encoder, search, limits.columns, features)
+    # Every tree competes from the start, or free terms would take the later trees' pairs.
+    trees = range(1, settings.max_trees + 1)
+    sources = [
+        FreePairs(cases, columns, limits.allow_pair),
+        CopulaEdges(settings, features, trees, limits.allow_edge),
+    ]
+    return search.select(sources, should_stop), more or notes
