@@ -95,6 +95,14 @@ def _codes(text: str) -> tuple[str, tuple[float, ...]]:
     return column, codes
 
 
+def _direction(text: str) -> tuple[str, int]:
+    column, _, way = text.rpartition("=")
+    signs = {"up": 1, "1": 1, "+1": 1, "down": -1, "-1": -1}
+    if not column or way.lower() not in signs:
+        raise argparse.ArgumentTypeError(f"write COLUMN=up or COLUMN=down, not {text!r}")
+    return column, signs[way.lower()]
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="vlr", description="Vine logistic regression. With no command, serve the dashboard."
@@ -140,13 +148,19 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model", argument_default=argparse.SUPPRESS).add_argument
     add("--tau", type=_number_or_word, help="gain an edge must bring: 2, aic, bic, inf …")
     add("--max-trees", type=int, metavar="K", help="default: 3")
+    add("--flexible", action="store_true", help="for real tables: --curves --pairs all")
+    add("--pairs", choices=("copula", "all"), help="all lets any two columns interact")
     add("--curves", action="store_true", help="let main effects bend")
     add("--shrinkage", type=_number_or_word, help="auto, or 0 for the paper's method")
     add("--families", type=_names, help="from gaussian,clayton,gumbel,frank,joe")
     add("--kind", dest="kinds", type=_kind, metavar="COLUMN=KIND", action="append", help=_KINDS)
     special = "numbers that are codes, as in score=-9,-8, or none; default: find them"
     add("--special", type=_codes, metavar="COLUMN=CODES", action="append", help=special)
-    add("--interacting", metavar="COLUMN", action="append", help="only these columns enter copulas")
+    add("--interacting", metavar="COLUMN", action="append", help="only these columns interact")
+    way = "more of it never lowers (up) or never raises (down) the probability"
+    add("--monotone", type=_direction, metavar="COLUMN=up|down", action="append", help=way)
+    add("--required", nargs=2, metavar="COLUMN", action="append", help="two that must interact")
+    add("--forbidden", nargs=2, metavar="COLUMN", action="append", help="two that must not")
     add("--connected", action="store_true", help="grow each tree from its first edge")
     add("--validation-fraction", type=float, metavar="SHARE", help="judges the edges")
 

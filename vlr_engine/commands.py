@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
@@ -15,7 +15,7 @@ from vlr_engine.files import write_atomically
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.fitting.inference import summary
 from vlr_engine.model.fitted import Step, row_blocks
-from vlr_engine.model.settings import Settings
+from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.storage import load_model, save_model
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.export import to_csv
@@ -74,14 +74,16 @@ def report(options: argparse.Namespace) -> None:
 
 def _settings(options: argparse.Namespace) -> Settings:
     """A repeated flag gives a list, which becomes the dict or the tuple that its field holds."""
-    usual, given = Settings(), {}
+    usual, given = FLEXIBLE if "flexible" in options else Settings(), {}
     for name in (field.name for field in fields(Settings) if field.name in options):
         value = getattr(options, name)
         if isinstance(value, list):
             value = dict(value) if isinstance(getattr(usual, name), dict | str) else tuple(value)
         given[name] = value
     given.get("special", {}).pop("", None)
-    return Settings(**given)
+    given["required"] = tuple(GivenEdge(*pair) for pair in given.get("required", ()))
+    given["forbidden"] = tuple(map(tuple, given.get("forbidden", ())))
+    return replace(usual, **given)
 
 
 def _read(options: argparse.Namespace) -> pd.DataFrame:

@@ -10,9 +10,11 @@ GLOSSARY = {
     "coefficient": "How much a column's linear term adds to the log-odds for each unit. If the "
     "column is also in a copula term, the coefficient alone is not its effect.",
     "term": "One part of the sum that makes the log-odds: a column's straight line, its curve, "
-    "or a copula term.",
+    "a copula term or a free term.",
     "copula term": "What a pair of columns adds to the log-odds, written g: the log of how much "
     "more usual their combination is in the positive class than in the negative one.",
+    "free term": "An interaction of any two columns that assumes no shape: a table for two "
+    "categories, a curve for each level, or a surface. It is our addition to the paper.",
     "curves": "Lets a column's effect bend where the data support it, and evens out skewed "
     "columns before they enter a copula.",
     "importance": "How far a term or column typically moves a row's log-odds from the average.",
@@ -22,7 +24,7 @@ GLOSSARY = {
     # Copulas and vines
     "margin": "The distribution of one column by itself.",
     "column kind": "Continuous and positive columns can enter copula terms. Counts, yes-or-no "
-    "columns and categories have linear terms only.",
+    "columns and categories interact only through free terms.",
     "copula": "How columns move together once each is replaced by its percentile, which removes "
     "its units and its shape.",
     "pair-copula": "A copula of two variables. A vine has one on each edge, and this model has "
@@ -65,7 +67,7 @@ GLOSSARY = {
     "against overfitting. Without it the fit is plain maximum likelihood.",
     "overfitting": "Learning the accidents of the training rows, so that scores rise on them and "
     "fall on new rows.",
-    "selection path": "The edges in the order in which they were added, with what each gained.",
+    "selection path": "The interactions in the order in which they were tried, with their gains.",
     "separation": "The training classes can be told apart without error, so unshrunk estimates "
     "grow without limit and the model is too sure.",
     # Judging
