@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import GivenEdge, Settings
@@ -84,3 +85,38 @@ def awkward_model(kind):
 
 
 AWKWARD = ["no edges", "no numbers", "no columns", "thirty rows", "wide", "curves", "hostile"]
+
+
+def passengers(rows=3000, seed=0):
+    """Being a woman counts for less in third class, age only for men, and fare with distance."""
+    rng = np.random.default_rng(seed)
+    woman, third = rng.random(rows) < 0.4, (deck := rng.choice([1, 2, 3, 3], rows)) == 3
+    age, fare, distance = rng.normal(size=(3, rows))
+    unknown, unasked = rng.random((2, rows)) < 0.12
+    log_odds = woman * (3 - 2.2 * third) - 1 - 0.9 * age * ~(woman | unknown | unasked)
+    log_odds += 1.2 * unasked + 0.5 * fare + 1.8 * (fare > 0) * (distance > 0) - 0.5 * third
+    return pd.DataFrame(
+        {
+            "sex": np.where(woman, "woman", "man"),
+            "class": deck,
+            "age": np.where(unasked, -9, np.where(unknown, np.nan, (45 + 11 * age).round())),
+            "fare": (30 * np.exp(0.7 * fare)).round(2),
+            "distance": 500 + 100 * distance,
+            "outcome": np.where(rng.random(rows) < expit(log_odds), "saved", "lost"),
+        }
+    )
+
+
+@cache
+def free_model():
+    """A free term of each form: a table, curves with a gap and a code, and a surface."""
+    table = passengers()
+    data = Dataset("passengers", table, Outcome.define(table, "outcome", ["saved"]))
+    pairs = [("sex", "class"), ("sex", "age"), ("fare", "distance")]
+    settings = Settings(
+        curves=True,
+        pairs="all",
+        special={"age": (-9.0,)},
+        structure=tuple(GivenEdge(*pair, kind="free") for pair in pairs),
+    )
+    return fit_model(*data.train, settings, data.outcome), data

@@ -10,6 +10,7 @@ from vlr_engine.explaining.standing import absent, position
 from vlr_engine.tables.columns import Column, show_number
 
 MOST_NAMED = 14
+_FEW_WHOLE = 8
 _SLOT = 0.2  # of the numbers' span
 _SKEWED = 0.2  # a median within this share of the span from an end
 
@@ -60,7 +61,10 @@ class Ruler:
         if not len(self.numbers):
             return _label_axis(names, room)
         if not (names or self.stretched):
-            return {}
+            narrow = self.column.whole and np.ptp(self.numbers) <= _FEW_WHOLE
+            return {"dtick": 1} if narrow else {}
+        if len(names) > 1 and names[-1] == self.column.show(np.nan):
+            names[-1] = f" {names[-1]}"  # on the second line, clear of its neighbour
         ticks = self._round_numbers()
         start, width = self._places[0], self.slot_width
         return {
@@ -76,17 +80,21 @@ class Ruler:
         if low == high:
             return self.numbers
         if self.stretched:
-            even = np.linspace(self._places[0], self._places[-1], 11)[[0, 2, 4, 6, 8, 10]]
+            even = np.linspace(self._places[0], self._places[-1], 6)
             ticks = np.interp(even, self._places, self.numbers)
             ticks = np.array([float(f"{tick:.2g}") for tick in ticks])
             ticks = np.unique(ticks.round() if self.column.whole else ticks)
         else:
-            steps = 10 ** np.floor(np.log10((high - low) / 4)) * np.array([1, 2, 5, 10, 20])
-            step = max(steps[steps > (high - low) / 3.5][0], self.column.whole)
-            ticks = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+            ticks = round_ticks(low, high, self.column.whole)
         ticks = ticks[(ticks >= low) & (ticks <= high) & ~self.column.is_code(ticks)]
         clear = self.places(ticks) < self._places[-1] - 0.1 * self.slot_width * len(self.slots[:1])
         return ticks[clear] if len(self.slots) and clear.sum() > 1 else ticks
+
+
+def round_ticks(low: float, high: float, whole: bool = False) -> Floats:
+    steps = 10 ** np.floor(np.log10((high - low) / 4)) * np.array([1, 2, 5, 10, 20])
+    step = max(steps[steps > (high - low) / 3.5][0], whole)
+    return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
 
 
 def _label_axis(names: list[str], room: int) -> dict[str, Any]:

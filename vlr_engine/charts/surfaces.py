@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
 from vlr_engine.arrays import Floats
+from vlr_engine.charts.rulers import round_ticks
 from vlr_engine.charts.style import (
     ACCENT,
     CLASS_COLOURS,
@@ -19,6 +20,7 @@ from vlr_engine.charts.style import (
 )
 from vlr_engine.explaining.facts import signed
 from vlr_engine.explaining.surfaces import Point, Surface
+from vlr_engine.tables.columns import show_number
 
 _HAS_DATA = 0.25
 _FAINTEST = 0.07
@@ -55,7 +57,7 @@ def surface_contour(
         figure.add_scatter(
             x=rows[:, 0], y=rows[:, 1], mode="markers", marker=dots, name=name, hoverinfo="skip"
         )
-    for name, point, marker in _markers(surface):
+    for name, point, marker in named_markers(surface.marker, surface.before):
         figure.add_scatter(
             x=[point.x],
             y=[point.y],
@@ -67,19 +69,18 @@ def surface_contour(
             hovertemplate=_hover(surface, "customdata"),
         )
     figure.update_layout(coloraxis=diverging(limit))
-    if with_log_odds:
-        key: dict[str, Any] = {"title": {"text": f"log-odds of {label(surface.classes[1], 24)}"}}
-    else:
-        sides = [f"points to<br>{label(name, 14)}" for name in surface.classes]
-        key = {"tickvals": [-0.8 * limit, 0.8 * limit], "ticktext": sides}
-    figure.update_coloraxes(colorbar=key)
-    figure.update_xaxes(range=surface.x[[0, -1]], showgrid=False, zeroline=False)
-    return figure.update_yaxes(range=surface.y[[0, -1]], showgrid=False, zeroline=False)
+    figure.update_coloraxes(colorbar=colour_key(surface.classes, limit, with_log_odds))
+    figure.update_xaxes(
+        _ticks(surface, 0), range=surface.x[[0, -1]], showgrid=False, zeroline=False
+    )
+    return figure.update_yaxes(
+        _ticks(surface, 1), range=surface.y[[0, -1]], showgrid=False, zeroline=False
+    )
 
 
 def surface_3d(surface: Surface, height: int = 400, *, with_log_odds: bool = True) -> go.Figure:
     """Height and colour for the term's value. The sample of rows lies on the floor."""
-    markers = _markers(surface)
+    markers = named_markers(surface.marker, surface.before)
     heights = [
         *surface.values[surface.support > 2 * _HAS_DATA],
         *(p.value for _, p, _ in markers),
@@ -113,13 +114,22 @@ def surface_3d(surface: Surface, height: int = 400, *, with_log_odds: bool = Tru
     first, second = (_scene_text(column.name, 24) for column in surface.columns)
     upwards = "log-odds" if with_log_odds else f"towards {_scene_text(surface.classes[1], 16)}"
     scene = {
-        "xaxis": _scene_axis(first, surface.x[0], surface.x[-1]),
-        "yaxis": _scene_axis(second, surface.y[0], surface.y[-1]),
+        "xaxis": _scene_axis(first, surface.x[0], surface.x[-1]) | _ticks(surface, 0),
+        "yaxis": _scene_axis(second, surface.y[0], surface.y[-1]) | _ticks(surface, 1),
         "zaxis": _scene_axis(upwards, floor, ceiling) | {"showticklabels": with_log_odds},
         "aspectratio": {"x": 1, "y": 1, "z": 0.65},
         "camera": {"eye": _eye(surface), "center": {"z": -0.17}},
     }
     return figure.update_layout(scene=scene, showlegend=False, margin=dict.fromkeys("lrtb", 0))
+
+
+def _ticks(surface: Surface, side: int) -> dict[str, Any]:
+    """Plotly's own, unless a strip for a gap or a code needs its name."""
+    if not (strips := surface.strips[side]):
+        return {}
+    places = (surface.x, surface.y)[side]
+    ticks = round_ticks(places[0], places[places < min(strips)][-3])
+    return {"tickvals": [*ticks, *strips], "ticktext": [*map(show_number, ticks), *strips.values()]}
 
 
 def _scene_text(text: str, width: int) -> str:
@@ -177,21 +187,29 @@ def _sample_groups(surface: Surface) -> list[tuple[str, str, Floats]]:
     ]
 
 
-def _markers(surface: Surface) -> list[tuple[str, Point, dict[str, Any]]]:
+def colour_key(classes: tuple[str, str], limit: float, with_log_odds: bool) -> dict[str, Any]:
+    if with_log_odds:
+        return {"title": {"text": f"log-odds of {label(classes[1], 24)}"}}
+    sides = [f"points to<br>{label(name, 14)}" for name in classes]
+    return {"tickvals": [-0.8 * limit, 0.8 * limit], "ticktext": sides}
+
+
+def named_markers(
+    now: Point | None, before: Point | None
+) -> list[tuple[str, Point, dict[str, Any]]]:
     outline = {"symbol": "diamond", "line": {"color": "white", "width": 2}}
-    named = [
-        ("before", surface.before, NEUTRAL),
-        ("after" if surface.before else "this case", surface.marker, ACCENT),
-    ]
+    named = [("before", before, NEUTRAL), ("after" if before else "this case", now, ACCENT)]
     return [(name, point, outline | {"color": colour}) for name, point, colour in named if point]
 
 
 def _hover(surface: Surface, value: str) -> str:
-    first, second = (label(column.name, 44) for column in surface.columns)
-    return (
-        f"{first}: %{{x:,.4~r}}<br>{second}: %{{y:,.4~r}}<br>"
-        f"%{{{value}:+.2f}} log-odds<extra></extra>"
-    )
+    """A place in a strip is no number, so an axis that has one is not read out."""
+    lines = [
+        f"{label(column.name, 44)}: %{{{axis}:,.4~r}}<br>"
+        for column, axis, strips in zip(surface.columns, "xy", surface.strips, strict=True)
+        if not strips
+    ]
+    return f"{''.join(lines)}%{{{value}:+.2f}} log-odds<extra></extra>"
 
 
 def _light(values: Floats) -> Floats:

@@ -29,7 +29,7 @@ def percent(probability: float) -> str:
 
 
 def signed(value: float) -> str:
-    return f"{value:+.2f}".replace("-", "−")
+    return f"{value:+z.2f}".replace("-", "−")
 
 
 def column_fact(column: Column, value: float) -> str:

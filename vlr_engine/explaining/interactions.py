@@ -22,9 +22,11 @@ def interaction_values(model: FittedModel, index: int, rows: Floats, pure: bool 
     return values
 
 
-def interaction_errors(model: FittedModel, index: int, rows: Floats, pure: bool = True) -> Floats:
-    """The standard errors of `interaction_values`."""
-    slopes = SplitSlopes.of(model, index)
+def interaction_errors(
+    model: FittedModel, index: int, rows: Floats, pure: bool = True, sample: Floats | None = None
+) -> Floats:
+    """The standard errors of `interaction_values`. A `sample` of training rows sharpens them."""
+    slopes = SplitSlopes.of(model, index, sample)
     jacobian = model.interactions[index].jacobian(model.log_odds, model.design(rows))
     jacobian[slopes.parameters] -= slopes.means[:, None]
     for part in slopes.parts if pure else ():
@@ -55,7 +57,7 @@ def switched_off_by(model: FittedModel, index: int, row: Floats) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class SplitSlopes:
-    """How an interaction's mean and split move with the parameters, on the background rows.
+    """How an interaction's mean and split move with the parameters, on a sample or the background.
 
     Splitting is linear, so the derivative of a part is the part of the derivative.
     """
@@ -66,10 +68,10 @@ class SplitSlopes:
     parts: Split
 
     @classmethod
-    def of(cls, model: FittedModel, index: int) -> Self:
-        term = model.interactions[index]
-        jacobian = term.jacobian(model.log_odds, model.design(model.background))
+    def of(cls, model: FittedModel, index: int, sample: Floats | None = None) -> Self:
+        term, rows = model.interactions[index], model.background if sample is None else sample
+        jacobian = term.jacobian(model.log_odds, model.design(rows))
         used = np.flatnonzero(jacobian.any(axis=1))
-        splitter = Splitter(model.encoder.columns, model.background)
+        splitter = Splitter(model.encoder.columns, rows)
         parts = splitter.split(term.columns, jacobian[used]) if len(used) else ()
         return cls(used, jacobian[used].mean(axis=1), parts)

@@ -1,11 +1,12 @@
 """A copula term over a grid of its two columns, in their own units, with where the data lie."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from vlr_engine.arrays import Floats
-from vlr_engine.explaining.standing import filled, spread, usual_range
+from vlr_engine.explaining.interactions import interaction_values, switched_off_by
+from vlr_engine.explaining.standing import absent, filled, spread, usual_range
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import Column
 
@@ -13,11 +14,12 @@ _GRID_POINTS = 45
 _MOST_JUDGED = 600
 _MOST_DRAWN = 250
 _BANDWIDTH = 0.5  # in spreads
+_STRIP = np.array([0.02, 0.06, 0.11, 0.16])  # past the end, in spans: a blank, then the strip
 
 
 @dataclass(frozen=True)
 class Point:
-    """A row on the surface. A gap is placed at the value that stands in for it."""
+    """A row on a picture, with its bar's value there."""
 
     x: float
     y: float
@@ -45,6 +47,12 @@ class Surface:
     marker: Point | None
     before: Point | None
     """The row before an edit, with the value that the term had then."""
+    pure: bool = False
+    """What each column does alone has been taken out."""
+    strips: tuple[dict[float, str], dict[float, str]] = field(default_factory=lambda: ({}, {}))
+    """For each axis, where past its end a marked row's gap or code is drawn, and its name."""
+    switched_off: str = ""
+    """A sentence, if a gap or a code switches the copula off for the row."""
 
     @property
     def held_text(self) -> str:
@@ -56,10 +64,12 @@ class Surface:
         """How to read a chart of it, as plain text."""
         negative, positive = self.classes
         dots = f"With {self.held_text}; dots are past cases near that" if self.held else ""
+        beyond = ", beyond what each column does alone" * self.pure
         return (
-            f"Orange combinations point to {positive} and blue ones to {negative}; the colour "
-            f"fades where there are no data. {dots or 'Dots are a sample of past cases'}."
-        )
+            f"Orange combinations point to {positive} and blue ones to {negative}{beyond}; the "
+            f"colour fades where there are no data. {dots or 'Dots are a sample of past cases'}. "
+            f"{self.switched_off}"
+        ).rstrip()
 
 
 def term_surface(
@@ -71,63 +81,104 @@ def term_surface(
     sample: Floats | None = None,
     sample_classes: Floats | None = None,
     centred: bool = True,
+    pure: bool = False,
 ) -> Surface:
-    """The g term of one of the model's links, less its training mean if `centred`.
+    """The g term of one of the model's links, less its training mean if `centred`, and less what
+    its columns do alone if `pure`.
 
     Conditioning columns are held at the values of `row`, or without one at their medians. The grid
     passes through the row. `sample` holds training rows in random order (by default the model's
     background), and `sample_classes` their outcomes as 0 and 1.
     """
-    index = len(model.terms) - len(model.log_odds.links) + link
-    term = model.terms[index]
+    index = len(model.interactions) - len(model.log_odds.links) + link
+    term, mean = model.interactions[index], model.term_means[index - len(model.interactions)]
     columns = [model.encoder.columns[j] for j in term.columns]
+    places = list(term.columns)
     typical = np.array([column.fill for column in model.encoder.columns])
-
-    def own(rows: Floats) -> Floats:
-        pairs = zip(columns, term.columns, strict=True)
-        return np.column_stack([filled(column, rows[:, j]) for column, j in pairs])
 
     def evaluate(points: Floats) -> Floats:
         rows = np.tile(typical, (len(points), 1))
-        rows[:, term.columns] = points
-        return term.values(model.log_odds, model.design(rows)) - centred * model.term_means[index]
+        rows[:, places] = points
+        return interaction_values(model, index, rows, pure) + (0 if centred else mean)
+
+    marked = np.array([own[places] for own in (row, before) if own is not None])
+    marked = marked.reshape(-1, len(places))
+    x, y = _Axis(columns[0], marked[:, 0]), _Axis(columns[1], marked[:, 1])
 
     def point(values: Floats | None) -> Point | None:
         if values is None:
             return None
-        place = own(values[None])
-        return Point(float(place[0, 0]), float(place[0, 1]), float(evaluate(place)[0]))
+        own = values[places]
+        return Point(x.place_of(own[0]), y.place_of(own[1]), float(evaluate(own[None])[0]))
 
-    marker, earlier = point(row), point(before)
-    marked = [found for found in (marker, earlier) if found]
-    x, y = _axis(columns[0], [p.x for p in marked]), _axis(columns[1], [p.y for p in marked])
-    held = own((typical if row is None else row)[None])[0, 2:]
+    held = (typical if row is None else row)[places[2:]]
+    shape = len(y.values), len(x.values)
     grid = np.column_stack(
-        [np.tile(x, len(y)), np.repeat(y, len(x)), np.tile(held, (len(x) * len(y), 1))]
+        [np.tile(x.values, shape[0]), y.values.repeat(shape[1]), np.tile(held, (np.prod(shape), 1))]
     )
-    data = own((model.background if sample is None else sample)[:_MOST_JUDGED])
+    data = (model.background if sample is None else sample)[: 20 * _MOST_JUDGED, places]
+    lacking = np.any([absent(column, own) for column, own in zip(columns, data.T, strict=True)], 0)
+    complete = np.flatnonzero(~lacking)[:_MOST_JUDGED]
+    data = data[complete]
     widths = _BANDWIDTH * np.array([spread(column) for column in columns])
-    nearness = _closeness(held[None] / widths[2:], data[:, 2:] / widths[2:])[0]
+    centre = np.array(
+        [filled(column, value) for column, value in zip(columns[2:], held, strict=True)]
+    )
+    nearness = _closeness(centre[None] / widths[2:], data[:, 2:] / widths[2:])[0]
     drawn = np.argsort(-nearness, kind="stable")[: len(data) // 4 if len(held) else _MOST_DRAWN]
+    support = _support(x.numbers / widths[0], y.numbers / widths[1], data / widths, nearness)
+    off = [] if row is None else switched_off_by(model, index, row)
     return Surface(
         name=term.name,
         columns=(columns[0], columns[1]),
         classes=model.outcome.labels,
-        x=x,
-        y=y,
-        values=evaluate(grid).reshape(len(y), len(x)),
-        support=_support(x / widths[0], y / widths[1], data / widths, nearness),
-        limit=float(np.quantile(np.abs(evaluate(data)), 0.98)) or 1.0,
+        x=x.places,
+        y=y.places,
+        values=evaluate(grid).reshape(shape),
+        support=y.extended(x.extended(support).T).T,
+        limit=float(np.quantile(np.abs(evaluate(data if len(data) else grid)), 0.98)) or 1.0,
         held=tuple(zip(columns[2:], held.tolist(), strict=True)),
         sample=data[drawn, :2],
-        sample_classes=None if sample_classes is None else sample_classes[drawn],
-        marker=marker,
-        before=earlier,
+        sample_classes=None if sample_classes is None else sample_classes[complete[drawn]],
+        marker=point(row),
+        before=point(before),
+        pure=pure,
+        strips=(x.strips, y.strips),
+        switched_off="" if row is None or not off else _off_note(model, off[0], row[off[0]]),
     )
 
 
-def _axis(column: Column, marked: list[float]) -> Floats:
-    return np.union1d(np.linspace(*usual_range(column, *marked), _GRID_POINTS), marked)
+def _off_note(model: FittedModel, index: int, value: float) -> str:
+    column = model.encoder.columns[index]
+    return f"Here {column.name} is {column.show(value)}, which switches the copula itself off."
+
+
+class _Axis:
+    """Numbers through the marked ones, then a strip for each gap or code that is marked."""
+
+    def __init__(self, column: Column, marked: Floats) -> None:
+        self._column, lacking = column, absent(column, marked)
+        even = np.linspace(*usual_range(column, *marked[~lacking]), _GRID_POINTS)
+        self.numbers = np.union1d(even[~column.is_code(even)], marked[~lacking])
+        self._others = np.unique(marked[lacking])
+        self.values = np.append(self.numbers, self._others.repeat(len(_STRIP)))
+        self.places, self.strips = self.numbers, dict[float, str]()
+        for value in self._others:
+            self.places = np.append(self.places, self.places[-1] + _STRIP * np.ptp(self.numbers))
+            self.strips[float(self.places[-2])] = column.show(value)
+
+    def place_of(self, value: float) -> float:
+        if not absent(self._column, np.array(value)):
+            return float(value)
+        return list(self.strips)[np.searchsorted(self._others, value)]
+
+    def extended(self, support: Floats) -> Floats:
+        """(…, numbers) support, with the strips: as at the best number, if training had any."""
+        best = support.max(axis=-1, keepdims=True)
+        for value in self._others:
+            seen = bool(self._column.gap_share) or not np.isnan(value)
+            support = np.append(support, best * seen * (np.arange(len(_STRIP)) > 0), axis=-1)
+        return support
 
 
 def _closeness(points: Floats, rows: Floats) -> Floats:
@@ -140,6 +191,8 @@ def _closeness(points: Floats, rows: Floats) -> Floats:
 
 def _support(x: Floats, y: Floats, data: Floats, nearness: Floats) -> Floats:
     """A kernel density on the grid, as a share of that which nine rows in ten enjoy."""
+    if not len(data):
+        return np.zeros((len(y), len(x)))
     along_x, along_y = _closeness(x[:, None], data[:, :1]), _closeness(y[:, None], data[:, 1:2])
     enough = np.quantile(_closeness(data[:100], data).sum(axis=1), 0.1)
     return np.minimum((along_y * nearness) @ along_x.T / enough, 1.0)
