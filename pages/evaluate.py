@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts.evaluation import groups, kept_fits, scores, stability, threshold
+from pages.parts.evaluation import folds, groups, kept_fits, scores, stability, threshold
 from pages.parts.fitting import model_notice
 from pages.parts.frame import open_page
 from pages.parts.sections import titled_sections
@@ -10,6 +10,7 @@ from pages.parts.workspace import current_workspace
 
 SECTIONS = {
     "Scores": scores.show,
+    "Cross-validation": folds.show,
     "Threshold": threshold.show,
     "Groups": groups.show,
     "Compare fits": kept_fits.show,

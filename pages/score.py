@@ -5,7 +5,8 @@ import streamlit as st
 from pages.parts import model_file
 from pages.parts.fitting import model_notice
 from pages.parts.frame import open_page
-from pages.parts.score import results, rows
+from pages.parts.score import drift, results, rows
+from pages.parts.sections import section_picker
 from pages.parts.uploads import table_upload
 from pages.parts.widgets import bullets
 from pages.parts.workspace import current_workspace
@@ -15,7 +16,9 @@ workspace = current_workspace()
 upload = table_upload("score-upload")
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    st.title("Score", anchor=False)
+    st.title("Score", anchor=False, width="content")
+    section = section_picker(["Scores", "Drift"], "score-section")
+    st.space("stretch")
     model_file.save_button(workspace)
     model_file.open_button(workspace, then=upload.retry)
 model_notice(workspace)
@@ -30,13 +33,19 @@ with view:
     if scored is None:
         results.show_needs(workspace.model)
         st.stop()
-    results.show_overview(scored)
+    if section == "Drift":
+        shifts = drift.show_overview(workspace, scored)
+    else:
+        results.show_overview(scored)
 with controls:
     results.show_download(scored)
     if scored.is_new:
         with st.container(horizontal=True):
             upload.show_reading(scored.table)
-results.show_table(workspace, scored)
+if section == "Drift":
+    drift.show_distributions(shifts)
+else:
+    results.show_table(workspace, scored)
 if scored.is_new and workspace.new_rows and workspace.new_rows.notes:
     with st.expander(f"How the file was read ({len(workspace.new_rows.notes)})"):
         st.markdown(bullets(workspace.new_rows.notes))

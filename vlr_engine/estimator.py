@@ -20,11 +20,12 @@ from vlr_engine.arrays import Floats
 from vlr_engine.errors import FitWarning, InputError
 from vlr_engine.explaining.contributions import Explanation, explain
 from vlr_engine.explaining.counterfactuals import Counterfactual, Limit, counterfactuals
+from vlr_engine.explaining.drift import Drift
 from vlr_engine.explaining.reasons import Reason, reasons
 from vlr_engine.explaining.scoring import score_table
 from vlr_engine.fitting import inference
 from vlr_engine.fitting.eligibility import copula_features
-from vlr_engine.fitting.fit import fit_model
+from vlr_engine.fitting.sampled import fit_sampled
 from vlr_engine.model.fitted import FittedModel, Step
 from vlr_engine.model.named_edges import (
     FittedEdge,
@@ -37,6 +38,7 @@ from vlr_engine.model.settings import Settings
 from vlr_engine.model.vinecop import to_vinecop
 from vlr_engine.tables.array_likes import as_classes, as_table, has_names, one_row
 from vlr_engine.tables.kinds import LEFT_OUT_KINDS
+from vlr_engine.tables.sampling import Sampling
 
 
 class VineLogisticRegression(ClassifierMixin, BaseEstimator):
@@ -142,23 +144,31 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         sample_weight: Any = None,
         *,
         progress: Callable[[Step, str], bool | None] | None = None,
+        groups: Any = None,
+        dates: Any = None,
     ) -> Self:
         """Fit to a DataFrame as it comes, or an array, and return the estimator.
 
         `y` has two classes, of which `classes_[1]` is the positive one. `sample_weight` has a
         number from zero up for each row; see `weight_kind`. `progress(step, name)` hears of each
         interaction tried. Once it returns True, the model so far is finished and kept.
+        Given each row's id in `groups`, or its date in `dates`, `validation_fraction` sets aside
+        whole groups, or the latest rows.
         """
         table = as_table(X)
         classes, outcome, indicator = as_classes(y, len(table))
         answers: list[bool | None] = []
-        model = fit_model(
+        settings = self._settings(table)
+        sampling = Sampling.of(
+            len(table), sample_weight, self.weight_kind, self.prevalence, groups=groups, dates=dates
+        )
+        model = fit_sampled(
             table,
             indicator,
-            self._settings(table),
+            settings,
+            sampling,
             outcome,
             named=has_names(X),
-            weights=sample_weight,
             on_step=lambda step, name: answers.append(progress(step, name) if progress else None),
             should_stop=lambda: any(answers),
         )
@@ -204,6 +214,20 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
     ) -> list[Counterfactual]:
         """Small changes that flip the row's decision. A limit is "fixed", "up" or "down"."""
         return counterfactuals(self._model, self._row(X, row), limits, count)
+
+    def drift(self, X: Any, sample_weight: Any = None) -> pd.DataFrame:
+        """How new rows differ from the training rows, from the model alone.
+
+        A row for each column, by name, the most changed first. `psi` is the population stability
+        index, and `shifted` says that it is 0.1 or more and beyond chance. `training` and `new`
+        hold both distributions, as shares of the `bins`. `score_change` is the column's part of the
+        change in the mean log-odds, and the parts add up. `score_drift` describes the score.
+        """
+        return self._drift(X, sample_weight).table
+
+    def score_drift(self, X: Any, sample_weight: Any = None) -> pd.Series:
+        """What `drift` gives for a column, for the predicted probability."""
+        return self._drift(X, sample_weight).score_row
 
     def set_threshold(self, threshold: float) -> Self:
         """The probability from which `predict` says positive. It is saved with the model."""
@@ -329,6 +353,10 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
 
     def _values(self, X: Any) -> Floats:
         return self._model.values(self._table(X))
+
+    def _drift(self, X: Any, sample_weight: Any) -> Drift:
+        values = self._values(X)
+        return Drift.of(self._model, values, Sampling.of(len(values), sample_weight).weights)
 
     def _row(self, X: Any, row: int) -> Floats:
         return self._model.values(one_row(self._table(X), row))[0]

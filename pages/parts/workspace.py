@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from pages.parts.visitor import kept
-from vlr_engine.evaluating.examples import EXAMPLES
-from vlr_engine.fitting.fit import fit_model
+from vlr_engine.evaluating.examples import EXAMPLES, Example
+from vlr_engine.fitting.sampled import fit_dataset, settings_for
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.model.settings import FLEXIBLE, Settings
+from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.model.structure import Edge
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.outcome import Outcome
@@ -30,7 +30,6 @@ _NAMING_NO_COLUMN: dict[str, Any] = {
     "monotone": {},
     "required": (),
     "forbidden": (),
-    "prevalence": None,
 }
 
 
@@ -108,6 +107,7 @@ class Workspace:
         flexible = EXAMPLES[example].flexible if example else true_edges is None
         self.recent_fits = []
         self.revise_settings(**_NAMING_NO_COLUMN, kinds={}, special="auto")
+        self.settings = settings_for(data, self.settings)
         self.choose_model(flexible)
 
     def choose_model(self, flexible: bool) -> None:
@@ -116,18 +116,22 @@ class Workspace:
         self.revise_settings(curves=model.curves, pairs=model.pairs, structure=None)
 
     def revise_data(self, **changes: Any) -> None:
-        """Change the table's outcome or split. Undoing a change makes the model current again."""
+        """Change the table's outcome, split or weights, unless that raises an `InputError`.
+
+        Undoing a change makes the model current again.
+        """
+        if changes.get("outcome", self.data.outcome) != self.data.outcome:
+            changes.setdefault("prevalence", None)
         data, fitted_to = replace(self.data, **changes), self.fit.data
-        if fitted_to and fitted_to.table is data.table and _use_of(fitted_to) == _use_of(data):
+        if fitted_to and fitted_to.table is data.table and fitted_to.choices == data.choices:
             data = fitted_to
+        data.checked()
         if data.outcome.name != self.data.outcome.name:
+            self.revise_settings(**_NAMING_NO_COLUMN)
+        if data.reserved.keys() != self.data.reserved.keys():
             self.true_edges = self.fit.true_edges if data is fitted_to else None
-            kinds = {n: kind for n, kind in self.settings.kinds.items() if n != data.outcome.name}
-            special = self.settings.special
-            if not isinstance(special, str):
-                special = {n: codes for n, codes in special.items() if n != data.outcome.name}
-            self.revise_settings(**_NAMING_NO_COLUMN, kinds=kinds, special=special)
         self.data = data
+        self.settings = settings_for(data, _without_columns(self.settings, set(data.reserved)))
 
     def revise_settings(self, **changes: Any) -> None:
         self.settings = replace(self.settings, **changes)
@@ -169,12 +173,31 @@ class Workspace:
         if self.fit.data.table is not self.data.table:
             return "the table"
         if self.fit.data is not self.data:
-            return "the outcome or the split"
-        return "the settings" if self.model.settings != self.settings else None
+            return "the outcome, the split or the weights"
+        current = self.model.settings == settings_for(self.data, self.settings)
+        return None if current else "the settings"
 
 
-def _use_of(data: Dataset) -> tuple[Outcome, float, int, bool]:
-    return data.outcome, data.test_share, data.seed, data.drop_repeats
+def _without_columns(settings: Settings, gone: set[str]) -> Settings:
+    """What the settings say of the columns that are still inputs."""
+
+    def entries(named: dict[str, T]) -> dict[str, T]:
+        return {name: value for name, value in named.items() if name not in gone}
+
+    def edges(given: tuple[GivenEdge, ...]) -> tuple[GivenEdge, ...]:
+        return tuple(own for own in given if gone.isdisjoint((own.first, own.second, *own.given)))
+
+    special, interacting = settings.special, settings.interacting
+    return replace(
+        settings,
+        kinds=entries(settings.kinds),
+        special=special if isinstance(special, str) else entries(special),
+        monotone=entries(settings.monotone),
+        interacting=interacting and tuple(name for name in interacting if name not in gone),
+        structure=settings.structure and edges(settings.structure),
+        required=edges(settings.required),
+        forbidden=tuple(pair for pair in settings.forbidden if gone.isdisjoint(pair)),
+    )
 
 
 def current_workspace() -> Workspace:
@@ -186,8 +209,13 @@ def fitted(
 ) -> Fit:
     """Fit to the training rows. `hooks` are `fit_model`'s `on_step` and `should_stop`."""
     start = time.perf_counter()
-    model = fit_model(*data.train, settings, data.outcome, **hooks)
+    model = fit_dataset(data, settings, **hooks)
     return Fit(data.name, model, data, time.perf_counter() - start, true_edges)
+
+
+def example_of(data: Dataset | None) -> Example | None:
+    """The example that a table is, however it is split. An upload bears its file's name."""
+    return next((own for own in EXAMPLES.values() if data and own.title == data.name), None)
 
 
 @cache

@@ -18,18 +18,21 @@ from vlr_engine.charts.style import (
     new_figure,
     translucent,
 )
+from vlr_engine.evaluating.cross_validation import CrossValidation
 from vlr_engine.evaluating.decisions import Confusion
 from vlr_engine.evaluating.metrics import HIGHER_IS_BETTER, Comparison
+from vlr_engine.evaluating.weak_spots import WeakSpots
 
 Labels = tuple[str, str]
 """The negative and the positive class."""
 
 _PANEL = translucent(NEUTRAL, 0.07)
 _GUIDE = {"color": NEUTRAL, "width": 1, "dash": "dot"}
+_PREDICTED = {"symbol": "diamond-open", "size": 13, "color": NEUTRAL, "line_width": 2}
 _SHARE_AXIS = {"range": (-0.02, 1.02), "tickformat": ".0%", "dtick": 0.25, "zeroline": False}
 
 
-def score_intervals(comparison: Comparison) -> go.Figure:
+def score_intervals(comparison: Comparison | CrossValidation) -> go.Figure:
     """A panel for each metric, and in it each model's score with its interval."""
     models = list(comparison.values.index)
     titles = [
@@ -115,7 +118,7 @@ def confusion_chart(confusion: Confusion, labels: Labels) -> go.Figure:
     figure = new_figure(290, x_title="Decided as", y_title="Truly")
     for truth, row in enumerate(cells):
         for decided, (count, meaning) in enumerate(row):
-            share = count / max(row[0][0] + row[1][0], 1)
+            share = count / (row[0][0] + row[1][0] or 1)
             fill = translucent(CLASS_COLOURS[truth], 0.08 + 0.35 * share)
             box = {
                 "x0": decided - 0.48,
@@ -124,9 +127,8 @@ def confusion_chart(confusion: Confusion, labels: Labels) -> go.Figure:
                 "y1": truth + 0.47,
             }
             figure.add_shape(type="rect", fillcolor=fill, line_width=0, layer="below", **box)
-            text = (
-                f"<span style='font-size:24px'><b>{count:,}</b></span><br>{meaning} ({share:.0%})"
-            )
+            large = f"<span style='font-size:24px'><b>{count:,.0f}</b></span>"
+            text = f"{large}<br>{meaning} ({share:.0%})"
             figure.add_annotation(x=decided, y=truth, text=text, showarrow=False, font_size=14)
     ticks = [label(name, 22, lines=2) for name in labels]
     axis = {
@@ -169,6 +171,7 @@ def group_chart(groups: pd.DataFrame, overall: Confusion, labels: Labels) -> go.
     negative, positive = (label(name, 22) for name in labels)
     panels = [
         ("selection_rate", "Flagged<br>of all rows", ACCENT, overall.selection_rate),
+        ("selection_ratio", "Ratio of that<br>to the reference group", ACCENT, 1.0),
         ("miss_rate", f"Missed<br>of {positive}", POSITIVE, overall.miss_rate),
         ("false_alarm_rate", f"False alarms<br>of {negative}", NEGATIVE, overall.false_alarm_rate),
         ("observed", f"Observed ● and predicted ◇<br>share {positive}", POSITIVE, None),
@@ -176,7 +179,7 @@ def group_chart(groups: pd.DataFrame, overall: Confusion, labels: Labels) -> go.
     titles = [title for _, title, _, _ in panels]
     figure = new_figure(
         100 + 34 * len(groups),
-        cols=4,
+        cols=len(panels),
         shared_yaxes=True,
         subplot_titles=titles,
         horizontal_spacing=0.035,
@@ -193,12 +196,32 @@ def group_chart(groups: pd.DataFrame, overall: Confusion, labels: Labels) -> go.
         )
         if everyone is not None:
             figure.add_vline(everyone, line=_GUIDE, row=1, col=column)
-    diamond = {"symbol": "diamond-open", "size": 13, "color": NEUTRAL, "line_width": 2}
-    figure.add_scatter(x=groups["predicted"], y=places, marker=diamond, row=1, col=4)
+    figure.add_scatter(x=groups["predicted"], y=places, marker=_PREDICTED, row=1, col=len(panels))
     figure.update_traces(mode="markers", hovertemplate="%{x:.1%}<extra></extra>", showlegend=False)
     figure.update_xaxes(tickformat=".1~%", rangemode="tozero", nticks=5, showgrid=True)
+    figure.update_xaxes(tickformat=".2~f", col=2)
+    figure.update_traces(hovertemplate="%{x:.2f}<extra></extra>", col=2)
     figure.update_layout(plot_bgcolor=_PANEL, margin_t=50).update_traces(cliponaxis=False)
     return with_rows(figure, [f"{name} ({rows:,})" for name, rows in groups["rows"].items()])
+
+
+def weak_spot_chart(found: WeakSpots, labels: Labels) -> go.Figure:
+    """Each segment's observed share of positives beside the share that the model predicts."""
+    spots = found.table
+    figure = new_figure(100 + 52 * len(spots), x_title=f"Share {label(labels[1], 40)}")
+    figure.add_scatter(x=spots["predicted"], y=spots.index, name="Predicted", marker=_PREDICTED)
+    figure.add_scatter(
+        x=spots["observed"],
+        y=spots.index,
+        name="Observed",
+        marker={"color": POSITIVE, "size": 10},
+        error_x=error_bars(spots["observed"], spots["low"], spots["high"], POSITIVE),
+    )
+    figure.update_traces(mode="markers+text", texttemplate="%{x:.1%}", textposition="top center")
+    figure.update_traces(hoverinfo="skip", cliponaxis=False)
+    figure.update_xaxes(tickformat=".1~%", rangemode="tozero", showgrid=True)
+    names = [f"{spot.segment} ({spot.rows:,})" for spot in found.spots]
+    return with_rows(figure, names, 48, 0.8, lines=3).update_layout(plot_bgcolor=_PANEL)
 
 
 def error_bars(value: Any, low: Any, high: Any, colour: str) -> dict[str, Any]:
@@ -212,12 +235,12 @@ def error_bars(value: Any, low: Any, high: Any, colour: str) -> dict[str, Any]:
 
 
 def with_rows(
-    figure: go.Figure, names: list[str], width: int = 40, headroom: float = 0.6
+    figure: go.Figure, names: list[str], width: int = 40, headroom: float = 0.6, lines: int = 1
 ) -> go.Figure:
     """Name the positions 0, 1, ... of the vertical axis, from the top down."""
     return figure.update_yaxes(
         tickvals=np.arange(len(names)),
-        ticktext=[label(name, width) for name in names],
+        ticktext=[label(name, width, lines) for name in names],
         range=(len(names) - 0.5, -headroom),
         zeroline=False,
         showgrid=False,

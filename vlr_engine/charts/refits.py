@@ -12,7 +12,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star")
 
 def stability_chart(stability: pd.DataFrame) -> go.Figure:
     """A bar for each edge of `edge_stability`."""
-    figure = new_figure(90 + 26 * len(stability), x_title="Share of refits that select the edge")
+    figure = new_figure(90 + 26 * len(stability), x_title="Share of refits that select it")
     places = np.arange(len(stability))
     for in_model, name, colour in [
         (True, "In this model", ACCENT),
@@ -40,7 +40,9 @@ def stability_chart(stability: pd.DataFrame) -> go.Figure:
     )
     figure.update_xaxes(range=(0, 1.02), tickformat=".0%", showgrid=True)
     figure.update_layout(barmode="overlay", showlegend=True)
-    return with_rows(figure, list(stability["edge"]), width=60)
+    free = stability["kind"] == "free" if "kind" in stability else [False] * len(stability)
+    names = [edge + " (free)" * own for edge, own in zip(stability["edge"], free, strict=True)]
+    return with_rows(figure, names, width=60)
 
 
 def importance_comparison(importances: pd.DataFrame) -> go.Figure:

@@ -8,8 +8,11 @@ import pandas as pd
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.errors import InputError
-from vlr_engine.evaluating.diagnostics import share_interval
+from vlr_engine.evaluating.diagnostics import shares_in_bins
+from vlr_engine.evaluating.metrics import Estimate
 from vlr_engine.tables.cells import tidy_column
+from vlr_engine.tables.labels import quoted
+from vlr_engine.tables.sampling import INDEPENDENT, Sampling
 
 MOST_GROUPS = 12
 _RANGES = 5
@@ -17,22 +20,25 @@ _RANGES = 5
 
 @dataclass(frozen=True)
 class Confusion:
-    """Counts of rows. A rate without any rows to rest on is NaN."""
+    """Counts of rows, by their weights if they have any. A rate that rests on none is NaN."""
 
-    hits: int
-    misses: int
-    false_alarms: int
-    correct_passes: int
+    hits: float
+    misses: float
+    false_alarms: float
+    correct_passes: float
 
     @classmethod
-    def at(cls, threshold: float, y: Ints, probability: Floats) -> Self:
+    def at(
+        cls, threshold: float, y: Ints, probability: Floats, sampling: Sampling = INDEPENDENT
+    ) -> Self:
+        worth = sampling.worth(y) if sampling.is_weighted else None
         passes, false_alarms, misses, hits = np.bincount(
-            2 * y + (probability >= threshold), minlength=4
+            2 * y + (probability >= threshold), worth, minlength=4
         ).tolist()
         return cls(hits, misses, false_alarms, passes)
 
     @property
-    def rows(self) -> int:
+    def rows(self) -> float:
         return self.hits + self.misses + self.false_alarms + self.correct_passes
 
     @property
@@ -70,40 +76,91 @@ def threshold_from_costs(false_alarm: float, miss: float) -> float:
     return false_alarm / (false_alarm + miss)
 
 
-def threshold_curve(y: Ints, probability: Floats) -> pd.DataFrame:
+def threshold_curve(y: Ints, probability: Floats, sampling: Sampling = INDEPENDENT) -> pd.DataFrame:
     """Counts of `misses` and `false_alarms` at each `threshold` of a fine grid."""
-    thresholds = np.linspace(0, 1, 201)
-    negative, positive = (np.sort(probability[y == label]) for label in (0, 1))
+    thresholds, worth = np.linspace(0, 1, 201), sampling.worth(y)
+    first_to_pass = np.searchsorted(thresholds, probability, "right")
+    negative, positive = (
+        np.bincount(first_to_pass, worth * (y == label), len(thresholds) + 1).cumsum()
+        for label in (0, 1)
+    )
     return pd.DataFrame(
         {
             "threshold": thresholds,
-            "misses": np.searchsorted(positive, thresholds),
-            "false_alarms": len(negative) - np.searchsorted(negative, thresholds),
+            "misses": positive[:-1],
+            "false_alarms": negative[-1] - negative[:-1],
         }
     )
 
 
-def by_group(column: pd.Series, y: Ints, probability: Floats, threshold: float) -> pd.DataFrame:
+def by_group(
+    column: pd.Series,
+    y: Ints,
+    probability: Floats,
+    threshold: float,
+    sampling: Sampling = INDEPENDENT,
+    reference: str | None = None,
+) -> pd.DataFrame:
     """Size, error rates, selection rate and calibration in each of `groups_of(column)`.
 
-    Each rate, and the `observed` share of class 1, has its 95% interval in `_low` and `_high`.
+    `selection_ratio` is a group's selection rate over that of the `reference` group, by default
+    the largest. That, each rate, and the `observed` share of class 1 have their 95% intervals in
+    `_low` and `_high`.
     """
-    flagged = probability >= threshold
-    grouped = pd.DataFrame(
-        {
-            "selection_rate": flagged,
-            "error_rate": flagged != y,
-            "miss_rate": np.where(y == 1, ~flagged, np.nan),
-            "false_alarm_rate": np.where(y == 0, flagged, np.nan),
-            "observed": y,
-            "predicted": probability,
-        }
-    ).groupby(groups_of(column), observed=True)
-    table, counts = grouped.mean(), grouped.count()
-    for rate in table.columns.drop("predicted"):
-        table[f"{rate}_low"], table[f"{rate}_high"] = share_interval(table[rate], counts[rate])
-    table.insert(0, "rows", grouped.size())
-    return table.set_axis(table.index.astype(str))
+    groups = groups_of(column).remove_unused_categories()
+    bins, worth, flagged = groups.codes.astype(int), sampling.worth(y), probability >= threshold
+    rates = {
+        "selection_rate": shares_in_bins(flagged, bins, worth, sampling),
+        "error_rate": shares_in_bins(flagged != y, bins, worth, sampling),
+        "miss_rate": shares_in_bins(~flagged, bins, worth * y, sampling),
+        "false_alarm_rate": shares_in_bins(flagged, bins, worth * (1 - y), sampling),
+        "observed": shares_in_bins(y, bins, worth, sampling),
+    }
+    table = pd.DataFrame(
+        {"rows": np.bincount(bins, sampling.copies(len(y))).round().astype(int)}
+        | {rate: share for rate, (share, _, _) in rates.items()}
+        | {"predicted": np.bincount(bins, worth * probability) / np.bincount(bins, worth)}
+    )
+    for rate, (_, low, high) in rates.items():
+        table[f"{rate}_low"], table[f"{rate}_high"] = low, high
+    return with_selection_ratios(table.set_axis(groups.categories.astype(str)), reference)
+
+
+def with_selection_ratios(groups: pd.DataFrame, reference: str | None = None) -> pd.DataFrame:
+    """`by_group`'s table, compared with this group. Without any flagged row there, ratios are NaN.
+
+    The interval is recovered from the two rates' own (Donner and Zou's MOVER), so it holds where
+    a group has no flagged row.
+    """
+    reference = groups["rows"].idxmax() if reference is None else reference
+    if reference not in groups.index:
+        raise InputError(
+            f"There is no group “{reference}”. Choose from {quoted(list(groups.index))}."
+        )
+    rate, low, high = (groups[f"selection_rate{end}"] for end in ("", "_low", "_high"))
+    base, base_low, base_high = (own[reference] or np.nan for own in (rate, low, high))
+
+    def root(own: pd.Series, other: float) -> pd.Series:
+        both = own * (2 * rate - own) * other * (2 * base - other)
+        return rate * base + np.sqrt(((rate * base) ** 2 - both).clip(lower=0))
+
+    lowest = (low * (2 * rate - low) / root(low, base_high)).mask((rate == 0) & (base > 0), 0.0)
+    highest = root(high, base_low) / (base_low * (2 * base - base_low))
+    others = groups.index != reference
+    return groups.assign(
+        selection_ratio=rate / base,
+        selection_ratio_low=lowest.where(others),
+        selection_ratio_high=highest.where(others),
+    )
+
+
+def ratio_texts(groups: pd.DataFrame) -> list[str | None]:
+    """Each group's selection ratio for a reader."""
+    ratios = groups[[f"selection_ratio{end}" for end in ("", "_low", "_high")]].to_numpy()
+    return [
+        None if np.isnan(own[0]) else "reference" if np.isnan(own[1]) else f"{Estimate(*own):.2f}"
+        for own in ratios
+    ]
 
 
 def groups_of(column: pd.Series) -> pd.Categorical:
@@ -135,5 +192,5 @@ def _spelt(value: object) -> str:
     return str(value)
 
 
-def _share(part: int, whole: int) -> float:
+def _share(part: float, whole: float) -> float:
     return part / whole if whole else np.nan

@@ -8,9 +8,11 @@ import pandas as pd
 from vlr_engine.arrays import Floats
 from vlr_engine.evaluating.parallel import Progress
 from vlr_engine.evaluating.rivals import RIVALS
+from vlr_engine.fitting.sampled import sampling_under
 from vlr_engine.model.fitted import FittedModel, row_blocks
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.outcome import stratified_split
+from vlr_engine.tables.sampling import Sampling
 
 MOST_RIVAL_ROWS = 100_000
 _MOST_RIVAL_CELLS = 20_000_000
@@ -46,25 +48,34 @@ def rival_log_odds(
     test: pd.DataFrame,
     progress: Progress = lambda done, total: None,
     names: Sequence[str] = tuple(RIVALS),
+    sampling: Sampling | None = None,
 ) -> dict[str, Floats]:
-    """Fit each rival to the model's columns of `train`, and give its log-odds for `test`."""
+    """Fit each rival to the model's columns of `train`, and give its log-odds for `test`.
+
+    `sampling` is that of the training rows.
+    """
+    sampling = sampling_under(model.settings, sampling)
+    if not (counted := sampling.counted(y)).all():
+        train, y, sampling = train.iloc[counted], y[counted], sampling.take(counted)
     if len(y) > rival_rows(model):
         kept, _ = stratified_split(y, 1 - rival_rows(model) / len(y))
-        train, y = train.iloc[kept], y[kept]
+        train, y, sampling = train.iloc[kept], y[kept], sampling.take(kept)
     features = rival_features(model, train)
     X, scorers = features(train), {}
     for done, name in enumerate(names):
         progress(done, len(names))
-        scorers[name] = RIVALS[name](X, y.astype(int))
+        scorers[name] = RIVALS[name](X, y.astype(int), sampling=sampling)
     log_odds: dict[str, Floats] = {name: np.empty(len(test)) for name in scorers}
     for rows in row_blocks(len(test), rival_rows(model)):
         block = features(test.iloc[rows])
         for name, scorer in scorers.items():
             log_odds[name][rows] = scorer(block)
-    return log_odds
+    return {name: own + sampling.true_share_shift(y) for name, own in log_odds.items()}
 
 
 def added_terms(model: FittedModel) -> str | None:
     """What the model has that a plain logistic regression lacks, for `metrics.verdict`."""
-    parts = {"vine terms": model.log_odds.links, "curves": model.settings.curves}
+    free = any(term.kind == "free" for term in model.interactions)
+    kind = "interactions" if free else "vine terms"
+    parts = {kind: model.interactions, "curves": model.settings.curves}
     return " and ".join(name for name, present in parts.items() if present) or None

@@ -10,6 +10,7 @@ from scipy.special import expit
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.evaluating.ranking import Ranking, interval, require_both_classes, resample
+from vlr_engine.tables.sampling import INDEPENDENT, Sampling
 
 AUC, AVERAGE_PRECISION, LOG_LOSS, BRIER = "AUC", "Average precision", "Log-loss", "Brier score"
 HIGHER_IS_BETTER = {AUC: True, AVERAGE_PRECISION: True, LOG_LOSS: False, BRIER: False}
@@ -43,13 +44,20 @@ class Comparison:
     positives: int
 
     @classmethod
-    def of(cls, y: Ints, log_odds: Mapping[str, Floats], seed: int = 0) -> Self:
-        values = pd.DataFrame({name: scores(y, each) for name, each in log_odds.items()}).T
-        rows, weights = resample(y, seed)
+    def of(
+        cls,
+        y: Ints,
+        log_odds: Mapping[str, Floats],
+        seed: int = 0,
+        sampling: Sampling = INDEPENDENT,
+    ) -> Self:
+        values = pd.DataFrame({name: scores(y, own, sampling) for name, own in log_odds.items()}).T
+        rows, weights = resample(y, seed, sampling)
         resampled = {
             name: _weighted_scores(y[rows], each[rows], weights) for name, each in log_odds.items()
         }
-        return cls(values, resampled, len(y), int(y.sum()))
+        cases = sampling.copies(len(y))
+        return cls(values, resampled, round(cases.sum()), round(cases @ y))
 
     def score(self, model: str, metric: str) -> Estimate:
         value = self.values.loc[model, metric]
@@ -70,10 +78,10 @@ class Comparison:
         return sign if HIGHER_IS_BETTER[metric] else -sign
 
 
-def scores(y: Ints, log_odds: Floats) -> dict[str, float]:
+def scores(y: Ints, log_odds: Floats, sampling: Sampling = INDEPENDENT) -> dict[str, float]:
     """AUC, average precision, log-loss a row and the Brier score."""
     require_both_classes(y)
-    weighted = _weighted_scores(y, log_odds, np.ones((1, len(y))))
+    weighted = _weighted_scores(y, log_odds, sampling.worth(y)[None])
     return {metric: float(values[0]) for metric, values in weighted.items()}
 
 

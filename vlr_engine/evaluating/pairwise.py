@@ -6,6 +6,7 @@ is not multiplied by itself.
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,6 +16,8 @@ from sklearn.model_selection import StratifiedKFold
 from sklearn.preprocessing import StandardScaler
 
 from vlr_engine.arrays import Floats, Ints
+from vlr_engine.errors import InputError
+from vlr_engine.tables.sampling import INDEPENDENT, Sampling
 
 _FOLDS = 3
 # In standard deviations of a useless column's score, sqrt(n π (1 − π)), so they suit any n.
@@ -30,15 +33,18 @@ _MAIN_EFFECT_SCALE = 2.0
 _liblinear = threading.Lock()
 
 
-def pairwise_lasso(X: Floats, y: Ints) -> Callable[[Floats], Floats]:
+def pairwise_lasso(
+    X: Floats, y: Ints, *, sampling: Sampling = INDEPENDENT
+) -> Callable[[Floats], Floats]:
     """Fit with the penalty that cross-validation picks; return rows' log-odds as a function."""
-    scaler = StandardScaler().fit(X)
+    counts = np.ones(len(y)) if sampling.weights is None else sampling.counts()
+    scaler = StandardScaler().fit(X, sample_weight=counts)
 
     def standardised(rows: Floats) -> Floats:
         return scaler.transform(rows).clip(-_FARTHEST, _FARTHEST)
 
     Z = standardised(X)
-    fit = _Products.of(Z, y).fit(_best_penalty(Z, y))
+    fit = _Products.of(Z, y, counts).fit(_best_penalty(Z, y, counts, sampling))
     return lambda rows: fit(standardised(rows))
 
 
@@ -48,23 +54,25 @@ class _Products:
     second: Ints
     design: Floats
     y: Ints
+    counts: Floats
 
     @classmethod
-    def of(cls, Z: Floats, y: Ints) -> Self:
+    def of(cls, Z: Floats, y: Ints, counts: Floats) -> Self:
         """With too many pairs, those that go most with what the main effects leave unexplained."""
         first, second = np.triu_indices(Z.shape[1], 1)
         room = min(_MOST_PRODUCTS, _MOST_CELLS // len(Z))
         if len(first) > room:
-            residual = y - LogisticRegression(C=0.1, max_iter=1000).fit(Z, y).predict_proba(Z)[:, 1]
+            linear = LogisticRegression(C=0.1, max_iter=1000).fit(Z, y, counts)
+            residual = counts * (y - linear.predict_proba(Z)[:, 1])
             kept = np.argsort(-np.abs((Z.T * residual) @ Z)[first, second])[:room]
             first, second = first[kept], second[kept]
-        return cls(
-            first, second, np.hstack([_MAIN_EFFECT_SCALE * Z, Z[:, first] * Z[:, second]]), y
-        )
+        design = np.hstack([_MAIN_EFFECT_SCALE * Z, Z[:, first] * Z[:, second]])
+        return cls(first, second, design, y, counts)
 
     def fit(self, penalty: float) -> Callable[[Floats], Floats]:
+        share = np.average(self.y, weights=self.counts)
         lasso = LogisticRegression(
-            C=1 / (penalty * np.sqrt(len(self.y) * self.y.var())),
+            C=1 / (penalty * np.sqrt(self.counts.sum() * share * (1 - share))),
             l1_ratio=1,
             solver="liblinear",
             intercept_scaling=10,
@@ -72,7 +80,7 @@ class _Products:
             random_state=0,
         )
         with _liblinear:
-            lasso.fit(self.design, self.y)
+            lasso.fit(self.design, self.y, self.counts)
         count = self.design.shape[1] - len(self.first)
         linear = _MAIN_EFFECT_SCALE * lasso.coef_[0, :count]
         quadratic = np.zeros((count, count))
@@ -80,21 +88,22 @@ class _Products:
         return lambda Z: lasso.intercept_[0] + ((linear + Z @ quadratic) * Z).sum(axis=1)
 
 
-def _best_penalty(Z: Floats, y: Ints) -> float:
+def _best_penalty(Z: Floats, y: Ints, counts: Floats, sampling: Sampling) -> float:
     """Loosen the penalty for as long as the cross-validated log-loss falls."""
     rows = np.random.default_rng(0).permutation(len(y))[:_MOST_TUNING_ROWS]
-    Z, y = Z[rows], y[rows]
+    Z, y, counts = Z[rows], y[rows], counts[rows]
     best, lowest = _PENALTIES[0], np.inf
     if np.bincount(y, minlength=2).min() < _FOLDS:
         return best
-    folds = [
-        (_Products.of(Z[train], y[train]), Z[test], 1 - 2 * y[test])
-        for train, test in StratifiedKFold(_FOLDS).split(Z, y)
-    ]
+    splits = list(StratifiedKFold(_FOLDS).split(Z, y))
+    if sampling.has_rule:
+        with suppress(InputError):  # too few groups or dates
+            splits = sampling.take(rows).folds(y, _FOLDS)
+    folds = [(_Products.of(Z[train], y[train], counts[train]), test) for train, test in splits]
     for penalty in _PENALTIES:
         loss = sum(
-            np.logaddexp(0, sign * products.fit(penalty)(held_out)).sum()
-            for products, held_out, sign in folds
+            counts[test] @ np.logaddexp(0, (1 - 2 * y[test]) * products.fit(penalty)(Z[test]))
+            for products, test in folds
         )
         if loss > lowest + 1e-3:
             break

@@ -10,10 +10,13 @@ import numpy as np
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.errors import InputError
+from vlr_engine.tables.sampling import INDEPENDENT, Sampling
 
 RESAMPLES = 500
 LEVEL = 0.95
 _MOST_ROWS_A_CLASS = 4000
+_FEWEST_GROUPS_KEPT = 50
+_MOST_CASES = 10**15
 
 
 @dataclass(frozen=True)
@@ -61,23 +64,62 @@ class Ranking:
         return (np.diff(self.recall, axis=1) * self.precision[:, 1:]).sum(axis=1)
 
 
-def resample(y: Ints, seed: int) -> tuple[Ints, Floats]:
-    """Row numbers (m,), and bootstrap weights for them (1 + RESAMPLES, m).
+def resample(y: Ints, seed: int, sampling: Sampling = INDEPENDENT) -> tuple[Ints, Floats]:
+    """Row numbers (m,), and bootstrap weights for them (1 + up to RESAMPLES, m).
 
-    The first weighting is the sample itself. A large class is represented by a random part of it,
-    from which as many rows are drawn as the whole class has. A statistic then varies around its
-    first value as it would on all rows, at a cost that does not grow with them.
+    The first weighting is the sample itself. What is drawn is cases, rows that keep their survey
+    weights, or whole groups. A large class is represented by a random part of it, from which as
+    many are drawn as the whole class has. A statistic then varies around its first value as it
+    would on all rows, at a cost that does not grow with them.
     """
-    rng = np.random.default_rng(seed)
-    positives = rng.binomial(len(y), y.mean(), RESAMPLES).clip(1, len(y) - 1)
-    rows, weights = [], []
-    for label, sizes in enumerate([len(y) - positives, positives]):
+    rng, worth = np.random.default_rng(seed), sampling.worth(y)
+    if (clusters := sampling.clusters()) is None:
+        rows, times = _draw_cases(y, sampling.copies(len(y)), rng)
+    else:
+        rows, times = _draw_groups(y, clusters, rng)
+    weights = times * worth[rows]
+    totals = np.column_stack([weights @ (y[rows] == label) for label in (0, 1)])
+    if sampling.prevalence is not None:  # the classes' shares are given, and so do not vary
+        weights *= (totals[0] / np.where(totals > 0, totals, 1))[:, y[rows]]
+    return rows, weights[(totals > 0).all(axis=1)]
+
+
+def _draw_cases(y: Ints, copies: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Rows, and how many times over each counts in each draw."""
+    cases = int(np.clip(round(copies.sum()), 2, _MOST_CASES))
+    positives = rng.binomial(cases, copies @ y / copies.sum(), RESAMPLES).clip(1, cases - 1)
+    rows, times = [], []
+    for label, sizes in enumerate([cases - positives, positives]):
         members = np.flatnonzero(y == label)
         kept = rng.permutation(members)[:_MOST_ROWS_A_CLASS]
-        shares = np.full(len(kept), 1 / len(kept))
+        shares = copies[kept] / copies[kept].sum()
+        drawn = rng.multinomial(sizes, shares) * (copies.sum() / cases)
         rows.append(kept)
-        weights.append(np.vstack([len(members) * shares, rng.multinomial(sizes, shares)]))
-    return np.concatenate(rows), np.hstack(weights)
+        times.append(np.vstack([copies[members].sum() * shares, drawn]) / copies[kept])
+    return np.concatenate(rows), np.hstack(times)
+
+
+def _draw_groups(y: Ints, clusters: Ints, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """The same for whole groups, of two sorts: those with the rarer class, and those without."""
+    sizes = np.bincount(clusters)
+    has_rare = np.bincount(clusters, y == (y.mean() < 0.5)) > 0
+    with_rare = rng.binomial(len(sizes), has_rare.mean(), RESAMPLES)
+    chosen, times = [], []
+    for sort, draws in enumerate([len(sizes) - with_rare, with_rare]):
+        if len(members := rng.permutation(np.flatnonzero(has_rare == sort))):
+            room = int(np.searchsorted(np.cumsum(sizes[members]), _MOST_ROWS_A_CLASS))
+            kept = members[: max(room + 1, _FEWEST_GROUPS_KEPT)]
+            shares = np.full(len(kept), 1 / len(kept))
+            chosen.append(kept)
+            times.append(np.vstack([len(members) * shares, rng.multinomial(draws, shares)]))
+    place = np.full(len(sizes), -1)
+    place[np.concatenate(chosen)] = np.arange(sum(map(len, chosen)))
+    # Thinning very large groups can only widen an interval.
+    classes = [rng.permutation(np.flatnonzero((place[clusters] >= 0) & (y == c))) for c in (0, 1)]
+    thinned = [members[: 2 * _MOST_ROWS_A_CLASS] for members in classes]
+    stands_for = np.array([len(a) / max(len(b), 1) for a, b in zip(classes, thinned, strict=True)])
+    rows = np.concatenate(thinned)
+    return rows, np.hstack(times)[:, place[clusters[rows]]] * stands_for[y[rows]]
 
 
 def interval(estimate: Floats | float, resampled: Floats) -> tuple[Floats, Floats]:

@@ -1,22 +1,23 @@
 """The models that a vine has to beat: the paper's three, and gradient boosting.
 
-Each takes a numeric matrix without gaps (n, p) and outcomes of 0 or 1, and returns a function from
-new rows to their log-odds.
+Each takes a numeric matrix without gaps (n, p), outcomes of 0 or 1 and perhaps their `sampling`,
+and returns a function from new rows to their log-odds.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.special import logit
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.naive_bayes import BernoulliNB, GaussianNB
-from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.evaluating.pairwise import pairwise_lasso
+from vlr_engine.tables.sampling import INDEPENDENT, Sampling, has_both_classes
 
 Scorer = Callable[[Floats], Floats]
 
@@ -27,20 +28,27 @@ PAIRWISE = "Pairwise products"
 BOOSTING = "Gradient boosting"
 
 _FEWEST_TO_STOP_EARLY = 30
+_STOPPING_SHARE = 0.1
 
 
-def logistic_regression(X: Floats, y: Ints, ridge: float = 1.0) -> Scorer:
+def logistic_regression(
+    X: Floats, y: Ints, ridge: float = 1.0, *, sampling: Sampling = INDEPENDENT
+) -> Scorer:
     """On standardised columns. The light default ridge keeps it finite on separable rows."""
     regression = LogisticRegression(C=1 / ridge if ridge else np.inf, max_iter=1000)
-    return make_pipeline(StandardScaler(), regression).fit(X, y).decision_function
+    counts = sampling.counts()
+    scaler = StandardScaler().fit(X, sample_weight=counts)
+    regression.fit(scaler.transform(X), y, counts)
+    return lambda rows: regression.decision_function(scaler.transform(rows))
 
 
-def naive_bayes(X: Floats, y: Ints) -> Scorer:
+def naive_bayes(X: Floats, y: Ints, *, sampling: Sampling = INDEPENDENT) -> Scorer:
     """Normal margins with each class's own spread, and Bernoulli margins for columns of 0 and 1."""
-    scaler = StandardScaler().fit(X)
+    counts = sampling.counts()
+    scaler = StandardScaler().fit(X, sample_weight=counts)
     binary = ((X == 0) | (X == 1)).all(axis=0)
     normal = ~binary & (np.ptp(X, axis=0) > 0)
-    prior = logit(y.mean())
+    prior = logit(np.average(y, weights=counts))
 
     def parts(rows: Floats) -> list[Floats]:
         return [rows[:, binary], scaler.transform(rows)[:, normal]]
@@ -48,7 +56,8 @@ def naive_bayes(X: Floats, y: Ints) -> Scorer:
     # The smoothing gives some spread to a column that is constant within one class.
     kinds = [BernoulliNB(binarize=0.5), GaussianNB(var_smoothing=1e-3)]
     fits = [
-        kind.fit(part, y) if part.size else None for kind, part in zip(kinds, parts(X), strict=True)
+        kind.fit(part, y, counts) if part.size else None
+        for kind, part in zip(kinds, parts(X), strict=True)
     ]
 
     def log_odds(rows: Floats) -> Floats:
@@ -61,20 +70,31 @@ def naive_bayes(X: Floats, y: Ints) -> Scorer:
     return log_odds
 
 
-def gradient_boosting(X: Floats, y: Ints) -> Scorer:
+def gradient_boosting(X: Floats, y: Ints, *, sampling: Sampling = INDEPENDENT) -> Scorer:
     """Stopped on a tenth of the rows, where the rarer class can spare them."""
     stop_early = bool(np.bincount(y).min() >= _FEWEST_TO_STOP_EARLY)
     boosting = HistGradientBoostingClassifier(
         learning_rate=0.05,
         max_iter=1000 if stop_early else 50,
         early_stopping=stop_early,
+        validation_fraction=_STOPPING_SHARE,
         min_samples_leaf=int(np.clip(len(y) // 10, 1, 20)),
         l2_regularization=0.0 if stop_early else 1.0,
         random_state=0,
     )
+    counts = sampling.counts()
+    rows: dict[str, Any] = {"X": X, "y": y, "sample_weight": counts}
+    if stop_early and sampling.has_rule:
+        kept, judging = sampling.hold_out(y.astype(float), _STOPPING_SHARE)
+        if has_both_classes(y[kept]) and has_both_classes(y[judging]):
+            rows = {
+                name + role: None if own is None else own[part]
+                for name, own in rows.items()
+                for role, part in (("", kept), ("_val", judging))
+            }
     # On a busy machine, boosting's threads wait for each other and take many times longer than one.
     with threadpool_limits(1, "openmp"):
-        boosting.fit(X, y)
+        boosting.fit(**rows)
 
     def log_odds(rows: Floats) -> Floats:
         with threadpool_limits(1, "openmp"):
@@ -83,7 +103,7 @@ def gradient_boosting(X: Floats, y: Ints) -> Scorer:
     return log_odds
 
 
-PAPER_RIVALS: dict[str, Callable[[Floats, Ints], Scorer]] = {
+PAPER_RIVALS: dict[str, Callable[..., Scorer]] = {
     LOGISTIC: logistic_regression,
     NAIVE_BAYES: naive_bayes,
     PAIRWISE: pairwise_lasso,

@@ -1,4 +1,4 @@
-"""How often each edge is selected again when the model is refitted to redrawn rows."""
+"""How often each interaction is selected again when the model is refitted to redrawn rows."""
 
 from collections import Counter
 from dataclasses import replace
@@ -11,9 +11,17 @@ from vlr_engine.arrays import Floats
 from vlr_engine.errors import InputError
 from vlr_engine.evaluating.parallel import Progress, run_all
 from vlr_engine.evaluating.terms import NamedEdge, named_edges
-from vlr_engine.fitting.fit import fit_model
+from vlr_engine.fitting.sampled import fit_sampled, sampling_under
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.settings import Settings
+from vlr_engine.tables.sampling import Sampling
+
+STEADY = 0.9
+HOW_TO_READ = (
+    "An interaction that returns nearly every time is well supported. Refits reuse this table's "
+    "rows, accidents and all, so a chance one returns more often than it would on fresh rows."
+)
+_MOST_OTHERS = 10
 
 
 def edge_stability(
@@ -23,21 +31,27 @@ def edge_stability(
     refits: int = 30,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    sampling: Sampling | None = None,
 ) -> pd.DataFrame:
-    """Refit `model` to bootstrap samples of its training rows, drawn within each class.
+    """Refit `model` to bootstrap samples of its training rows, drawn as their `sampling` says.
 
     The result has a row for each `edge` of the model or of any refit, steadiest first: its `tree`,
     whether it is `in_model`, the `share` of refits with it, and the `pair_share` of refits that
-    join its two columns in any tree.
+    join its two columns in any tree. If the model may have free terms, they count as edges of
+    tree 1, and `kind` says which the model, or else most refits, gave the pair.
     """
     if refits < 1:
         raise InputError(f"Cannot run {refits} refits. Ask for at least one.")
     # With repeated rows an id would pass for a category, so the kinds are not inferred again.
     settings = replace(model.settings, kinds=model.encoder.kinds)
-    found = run_all(partial(_refit, table, y, settings), range(refits), scheduler, progress)
+    refit = partial(
+        _refit, table, np.asarray(y, float), settings, sampling_under(settings, sampling)
+    )
+    found = run_all(refit, range(refits), scheduler, progress)
     own = named_edges(model)
     counts = Counter(edge for edges in found for edge in edges)
     pair_counts = Counter(pair for edges in found for pair in {edge.pair for edge in edges})
+    listed = list(dict.fromkeys([*own, *counts]))
     rows = [
         (
             edge.label,
@@ -46,14 +60,26 @@ def edge_stability(
             counts[edge] / refits,
             pair_counts[edge.pair] / refits,
         )
-        for edge in dict.fromkeys([*own, *counts])
+        for edge in listed
     ]
     result = pd.DataFrame(rows, columns=["edge", "tree", "in_model", "share", "pair_share"])
+    if settings.pairs == "all":
+        free = Counter(edge for edges in found for edge in edges if edge.kind == "free")
+        result["kind"] = [
+            edge.kind if edge in own else "free" if 2 * free[edge] > counts[edge] else "copula"
+            for edge in listed
+        ]
     return result.sort_values("share", ascending=False, kind="stable", ignore_index=True)
 
 
-def _refit(table: pd.DataFrame, y: Floats, settings: Settings, seed: int) -> list[NamedEdge]:
-    rng = np.random.default_rng(seed)
-    classes = (np.flatnonzero(y == label) for label in (0, 1))
-    rows = np.concatenate([rng.choice(members, len(members)) for members in classes])
-    return named_edges(fit_model(table.iloc[rows], y[rows], settings))
+def steadiest(stability: pd.DataFrame) -> pd.DataFrame:
+    """The model's own edges, and the few others that refits select most."""
+    own = stability["in_model"]
+    return stability[own | ((~own).cumsum() <= _MOST_OTHERS)]
+
+
+def _refit(
+    table: pd.DataFrame, y: Floats, settings: Settings, sampling: Sampling, seed: int
+) -> list[NamedEdge]:
+    rows, redrawn = sampling.redrawn(y, seed)
+    return named_edges(fit_sampled(table.iloc[rows], y[rows], settings, redrawn))

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.model_selection import StratifiedKFold
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.errors import InputError
 from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, scores
 from vlr_engine.evaluating.parallel import Progress, run_all
-from vlr_engine.fitting.fit import fit_model
+from vlr_engine.fitting.sampled import fit_sampled, sampling_under
 from vlr_engine.model.settings import Settings
+from vlr_engine.tables.sampling import Sampling
 
 
 def sweep(
@@ -26,28 +26,26 @@ def sweep(
     folds: int = 5,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    sampling: Sampling | None = None,
 ) -> pd.DataFrame:
-    """Score each pair of `tau` and `max_trees` on stratified folds of the training rows.
+    """Score each pair of `tau` and `max_trees` on folds that follow the rows' `sampling`.
 
-    A row of the result holds the pair, the folds' mean `auc`, `log_loss`, `edges` and `terms` (main
-    effects and edges), the standard errors `auc_se` and `log_loss_se`, and `gap_se`: that of its
-    fold-by-fold distance from the lowest log-loss.
+    A row of the result holds the pair, the folds' mean `auc`, `log_loss`, `edges` (of both
+    kinds) and `terms` (main effects and edges), the standard errors `auc_se` and `log_loss_se`, and
+    `gap_se`: that of its fold-by-fold distance from the lowest log-loss.
     """
     grid = [replace(settings, tau=tau) for tau in dict.fromkeys(taus)]
     depths = sorted(set(max_trees), reverse=True)
     if not grid or not depths:
         raise InputError("There is nothing to compare. Give at least one τ and one K.")
-    y = np.asarray(y, dtype=float)
-    table, labels = table.iloc[~np.isnan(y)], y[~np.isnan(y)].astype(int)
-    rarer = np.bincount(labels, minlength=2).min()
-    if not 2 <= folds <= rarer:
-        raise InputError(
-            f"Cannot make {folds} folds: there must be at least 2, and each needs one of the "
-            f"{rarer} rows of the rarer class. Change the number of folds."
-        )
-    splits = list(StratifiedKFold(folds, shuffle=True, random_state=0).split(labels, labels))
+    y, sampling = np.asarray(y, dtype=float), sampling_under(settings, sampling)
+    counted = sampling.counted(y)
+    table, labels, sampling = table.iloc[counted], y[counted].astype(int), sampling.take(counted)
+    splits = sampling.folds(labels, folds)
     tasks = [(each, train, test) for each in grid for train, test in splits]
-    found = run_all(partial(_score_fold, table, labels, depths), tasks, scheduler, progress)
+    found = run_all(
+        partial(_score_fold, table, labels, sampling, depths), tasks, scheduler, progress
+    )
 
     # Each measure as (pairs, folds), with K rising within each τ.
     auc, loss, edges, terms = (
@@ -75,7 +73,11 @@ def best_setting(result: pd.DataFrame) -> tuple[Any, int]:
 
 
 def _score_fold(
-    table: pd.DataFrame, y: Ints, depths: list[int], task: tuple[Settings, Ints, Ints]
+    table: pd.DataFrame,
+    y: Ints,
+    sampling: Sampling,
+    depths: list[int],
+    task: tuple[Settings, Ints, Ints],
 ) -> list[tuple[float, float, int, int]]:
     settings, train, test = task
     rows = []
@@ -83,13 +85,16 @@ def _score_fold(
     for depth in depths:
         # A fit that stayed within this many trees is also the fit for this K.
         if deepest > depth:
-            model = fit_model(
-                table.iloc[train], y[train].astype(float), replace(settings, max_trees=depth)
+            own = replace(settings, max_trees=depth)
+            model = fit_sampled(
+                table.iloc[train], y[train].astype(float), own, sampling.take(train)
             )
-            edges = model.log_odds.edges
-            deepest = max((edge.tree for edge in edges), default=0)
-            scored = scores(y[test], model.decision_function(model.values(table.iloc[test])))
-        rows.append((scored[AUC], scored[LOG_LOSS], len(edges), len(model.terms)))
+            trees = [len(term.columns) - 1 for term in model.interactions]
+            trees += [step.tree for step in model.training.path if step.dropped]
+            deepest = max(trees, default=0)
+            log_odds = model.decision_function(model.values(table.iloc[test]))
+            scored = scores(y[test], log_odds, sampling.take(test))
+        rows.append((scored[AUC], scored[LOG_LOSS], len(model.interactions), len(model.terms)))
     return rows
 
 

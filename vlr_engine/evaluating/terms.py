@@ -6,35 +6,39 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.named_edges import interactions
 
 
 @dataclass(frozen=True)
 class NamedEdge:
-    """An edge by its columns' names, so that it is equal across fits that number them apart."""
+    """An interaction by its columns' names, so that it is equal across fits that number them
+    apart, or that give the same pair a copula in one and a free term in another."""
 
     pair: frozenset[str]
     given: frozenset[str]
     label: str = field(compare=False)
+    kind: str = field(default="copula", compare=False)
 
 
 def named_edges(model: FittedModel) -> list[NamedEdge]:
-    names = model.encoder.feature_names
+    """The free terms, then the copula edges."""
     return [
-        NamedEdge(
-            frozenset((names[edge.first], names[edge.second])),
-            frozenset(names[j] for j in edge.given),
-            edge.label(names),
-        )
-        for edge in model.log_odds.edges
+        NamedEdge(frozenset(own.columns[:2]), frozenset(own.columns[2:]), own.name, own.kind)
+        for own in interactions(model)
     ]
 
 
-def importances_side_by_side(models: Mapping[str, FittedModel]) -> pd.DataFrame:
-    """Each term's importance in each model, NaN where it is absent; the largest first."""
+def importances_side_by_side(models: Mapping[str, FittedModel], by: str = "term") -> pd.DataFrame:
+    """Each term's or "effect"'s importance in each model, NaN where it is absent; largest first."""
     columns: dict[str, dict[str | NamedEdge, float]] = {}
     for name, model in models.items():
-        main = [term.name for term in model.terms if term.kind != "pair"]
-        columns[name] = dict(zip([*main, *named_edges(model)], model.importances, strict=True))
+        main = [term.name for term in model.terms if not term.is_interaction]
+        main, sizes = (
+            (model.encoder.names, model.effect_importances)
+            if by == "effect"
+            else (main, model.importances)
+        )
+        columns[name] = dict(zip([*main, *named_edges(model)], sizes, strict=True))
     keys = dict.fromkeys(key for column in columns.values() for key in column)
     table = pd.DataFrame(
         [[column.get(key) for column in columns.values()] for key in keys],

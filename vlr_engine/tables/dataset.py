@@ -1,14 +1,22 @@
-"""A table together with how it is to be used: its outcome and its split."""
+"""A table together with how it is to be used: its outcome, its split and its weights."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from vlr_engine.arrays import Floats, Ints
+from vlr_engine.errors import InputError
+from vlr_engine.tables.cells import to_numbers
+from vlr_engine.tables.dates import date_order
 from vlr_engine.tables.kinds import infer_kind
-from vlr_engine.tables.outcome import Outcome, stratified_split
+from vlr_engine.tables.labels import label_of, quoted
+from vlr_engine.tables.outcome import Outcome
+from vlr_engine.tables.sampling import Sampling, group_numbers, has_both_classes
+from vlr_engine.tables.second_file import stacked
+from vlr_engine.tables.weights import WEIGHT_KINDS, checked_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +32,51 @@ class Dataset:
     """Use only the first of the rows that are equal in all but their id."""
     notes: tuple[str, ...] = ()
     """What the reader did to the file."""
+    date_column: str | None = None
+    """The latest rows by this column are held out."""
+    group_column: str | None = None
+    """Rows that share a value of this column stay on one side of every split."""
+    test_file: str | None = None
+    """The name of a second file, whose rows end `table` and are the test rows."""
+    test_file_rows: int = 0
+    weight_column: str | None = None
+    weight_kind: str = "frequency"
+    prevalence: float | None = None
+    """The true share of positives, for a table that was sampled by outcome."""
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """All that says how the table is used, as plain values."""
+        given = ("name", "table", "notes")
+        return {own.name: getattr(self, own.name) for own in fields(self) if own.name not in given}
+
+    @property
+    def reserved(self) -> dict[str, str]:
+        """The columns that have another job than being inputs, each with that job."""
+        jobs = [
+            (self.outcome.name, "outcome"),
+            (self.date_column, "date of the split"),
+            (self.group_column, "id of the split"),
+            (self.weight_column, "weight"),
+        ]
+        reserved: dict[str, str] = {}
+        for name, job in ((name, job) for name, job in jobs if name is not None):
+            if name not in self.table.columns:
+                raise InputError(
+                    f"The table has no column “{name}” to be the {job}. "
+                    f"Choose from {quoted(list(self.table.columns), 12)}."
+                )
+            if name in reserved:
+                raise InputError(
+                    f"“{name}” cannot be both the {reserved[name]} and the {job}. "
+                    "Choose another column for one of them."
+                )
+            reserved[name] = job
+        return reserved
 
     @cached_property
     def inputs(self) -> pd.DataFrame:
-        return self.table.drop(columns=self.outcome.name)
+        return self.table.drop(columns=list(self.reserved))
 
     @cached_property
     def y(self) -> Floats:
@@ -42,9 +91,30 @@ class Dataset:
         return hashes.duplicated().to_numpy()
 
     @cached_property
+    def sampling(self) -> Sampling:
+        """Of all the table's rows."""
+        if self.date_column is not None and self.group_column is not None:
+            raise InputError("Rows are split by a date or by an id. Choose one of the two.")
+        date, group, weight = self.date_column, self.group_column, self.weight_column
+        cells = self.table[list(self.reserved)]
+        return Sampling(
+            None if weight is None else column_weights(cells, weight),
+            self.weight_kind,
+            self.prevalence,
+            None if group is None else group_numbers(cells[group]),
+            None if date is None else date_order(cells[date], date),
+        )
+
+    @cached_property
     def _split(self) -> tuple[Ints, Ints]:
         y = np.where(self.repeats, np.nan, self.y) if self.drop_repeats else self.y
-        return stratified_split(y, self.test_share, self.seed)
+        if self.test_file is None:
+            train, test = self.sampling.hold_out(y, self.test_share, self.seed)
+        else:
+            rows = np.flatnonzero(self.sampling.counted(y))
+            train, test = np.split(rows, [np.searchsorted(rows, len(y) - self.test_file_rows)])
+        self._require_both_classes(train, test)
+        return train, test
 
     @property
     def train_rows(self) -> Ints:
@@ -55,9 +125,125 @@ class Dataset:
         return self._split[1]
 
     @property
+    def used_rows(self) -> Ints:
+        return np.sort(np.concatenate(self._split))
+
+    @property
     def train(self) -> tuple[pd.DataFrame, Floats]:
         return self.inputs.iloc[self.train_rows], self.y[self.train_rows]
 
     @property
     def test(self) -> tuple[pd.DataFrame, Floats]:
         return self.inputs.iloc[self.test_rows], self.y[self.test_rows]
+
+    @property
+    def train_sampling(self) -> Sampling:
+        return self.sampling.take(self.train_rows)
+
+    @property
+    def test_sampling(self) -> Sampling:
+        return self.sampling.take(self.test_rows)
+
+    def checked(self) -> Self:
+        """Itself, or an `InputError` now for any choice that would fail later."""
+        _ = self._split
+        return self
+
+    def with_test_file(self, name: str, second: pd.DataFrame, notes: tuple[str, ...] = ()) -> Self:
+        """Fit to this table and test on `second`, which takes the place of any earlier one."""
+        first = self.without_test_file()
+        table, matching = stacked(first.table, second, name, self.outcome)
+        notes = (*first.notes, *(f"{name}: {note}" for note in notes), *matching)
+        return replace(
+            first, table=table, notes=notes, test_file=name, test_file_rows=len(second)
+        ).checked()
+
+    def without_test_file(self) -> Self:
+        if self.test_file is None:
+            return self
+        return replace(
+            self,
+            table=self.table.iloc[: -self.test_file_rows].infer_objects(),
+            notes=tuple(note for note in self.notes if not note.startswith(f"{self.test_file}: ")),
+            test_file=None,
+            test_file_rows=0,
+        )
+
+    def split_notes(self) -> list[str]:
+        """The split, in sentences."""
+        test, sampling = self.test_rows, self.sampling
+        held = f"The {len(test):,} test rows are"
+        if not len(test):
+            notes = ["No rows are held out for testing."]
+        elif self.test_file is not None:
+            notes = [f"{held} those of a second file, {self.test_file}."]
+        elif sampling.dates is not None:
+            first = self.table[self.date_column].iloc[test[sampling.dates[test].argmin()]]
+            start = label_of(first).removesuffix(" 00:00:00")
+            notes = [f"{held} the latest by “{self.date_column}”, from {start} on."]
+        elif sampling.groups is not None:
+            some, all_ = (len(np.unique(sampling.groups[rows])) for rows in (test, self.used_rows))
+            notes = [f"{held} {some:,} whole groups by “{self.group_column}”, of {all_:,}."]
+        else:
+            notes = [f"{held} drawn at random within each class, with seed {self.seed}."]
+        refits = f"Refits redraw {self.train_sampling.unit_redrawn()}."
+        if sampling.dates is not None:
+            notes.append(
+                f"“{self.date_column}” is no input. Validation and folds predict later rows from "
+                f"earlier ones. {refits}"
+            )
+            if undated := int(np.isnan(sampling.dates).sum()):
+                notes.append(f"Rows without a date are left out: {undated:,}.")
+        if sampling.groups is not None:
+            notes.append(
+                f"“{self.group_column}” is no input. Validation and folds keep each of its groups "
+                f"together. {refits}"
+            )
+        return notes
+
+    def weight_notes(self) -> list[str]:
+        """What each row counts for, in sentences; none if all count alike."""
+        notes, weights = [], self.sampling.weights
+        if weights is not None:
+            notes.append(
+                f"“{self.weight_column}” is no input. It holds {self.weight_kind} weights: "
+                f"{WEIGHT_KINDS[self.weight_kind]}."
+            )
+            if weightless := int((weights == 0).sum()):
+                notes.append(f"Rows of weight zero are left out: {weightless:,}.")
+        if self.prevalence is not None:
+            notes.append(
+                f"The rows were sampled by outcome. Probabilities and scores are for a true share "
+                f"of {100 * self.prevalence:.4g}% {self.outcome.labels[1]}."
+            )
+        return notes
+
+    def _require_both_classes(self, train: Ints, test: Ints) -> None:
+        """A random split gives each side what it can, so only the user's own rule is refused."""
+        column = self.date_column or self.group_column
+        if self.test_file is not None:
+            cause, remedy = f"Testing on {self.test_file}", "Use files that each hold both."
+        elif column is not None and self.test_share:
+            cause = f"Splitting by “{column}”"
+            remedy = "Change the share of test rows, or split another way."
+        elif self.weight_column is not None:
+            cause, remedy, test = f"Weighting by “{self.weight_column}”", "Check its zeros.", train
+        else:
+            return
+        for side, rows in (("training", train), ("test", test)):
+            if not len(rows):
+                raise InputError(f"{cause} leaves no {side} rows. {remedy}")
+            if not has_both_classes(self.y[rows]):
+                only = self.outcome.labels[int(self.y[rows[0]])]
+                raise InputError(
+                    f"{cause} leaves only one class, {only}, in the {side} rows. {remedy}"
+                )
+
+
+def column_weights(table: pd.DataFrame, name: str) -> Floats:
+    if name not in table.columns:
+        raise InputError(f"The table has no column “{name}” to take the weights from.")
+    numbers = to_numbers(table[name])
+    if np.isnan(numbers).all():
+        raise InputError(f"“{name}” holds no numbers, so it cannot be the weight. Choose another.")
+    return checked_weights(numbers, len(table), f"The weight “{name}”")

@@ -1,7 +1,8 @@
-"""How the table is used: its outcome, its positive class and its split."""
+"""How the table is used: its outcome, its positive class, its split and its weights."""
 
 import streamlit as st
 
+from pages.parts.data import sampling
 from pages.parts.glossary import help_for
 from pages.parts.syncing import bound
 from pages.parts.workspace import Workspace
@@ -64,8 +65,12 @@ def show_split(workspace: Workspace) -> None:
         max_value=50,
         step=5,
         format="%d%%",
-        help=f"{help_for('test rows')} Each class gives this share of its rows.",
+        disabled=workspace.data.test_file is not None,
+        help=f"{help_for('test rows')} The fold below says how they are picked.",
     )
+    with st.expander("Split and weights"):
+        sampling.show_rule(workspace)
+        sampling.show_weights(workspace)
 
 
 def show_seed(workspace: Workspace) -> None:
@@ -78,5 +83,6 @@ def show_seed(workspace: Workspace) -> None:
         min_value=0,
         step=1,
         width=180,
+        disabled=bool(workspace.data.date_column or workspace.data.test_file),
         help="Another number draws other test rows.",
     )

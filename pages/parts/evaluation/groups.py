@@ -1,14 +1,16 @@
-"""Errors, selection and calibration in the groups of any column."""
+"""Errors, selection and calibration in the groups of any column, and the model's weak spots."""
 
+import pandas as pd
 import streamlit as st
 
-from pages.parts.evaluation.rows import choose_rows
+from pages.parts.downloads import csv_button
+from pages.parts.evaluation.rows import JudgedRows, choose_rows
 from pages.parts.glossary import help_for
 from pages.parts.widgets import plain, remembered, show_chart
-from pages.parts.workspace import Workspace
-from vlr_engine.charts.performance import group_chart
-from vlr_engine.evaluating.decisions import Confusion, by_group
-from vlr_engine.tables.export import to_csv
+from pages.parts.workspace import Fit, Workspace, example_of
+from vlr_engine.charts.performance import group_chart, weak_spot_chart
+from vlr_engine.evaluating.decisions import ratio_texts, with_selection_ratios
+from vlr_engine.evaluating.weak_spots import FALSE_ALARMS, HOW_TO_READ, weak_spots
 from vlr_engine.tables.kinds import LABEL_KINDS
 
 _SMALL_GROUP = 30
@@ -26,14 +28,31 @@ _RATES = {
 
 
 def show(workspace: Workspace) -> None:
+    if caveat := groups_caveat(workspace.fit):
+        st.info(plain(caveat), icon=":material/info:")
+        return
     rows = choose_rows(workspace)
     if rows is None:
         return
+    _show_groups(workspace, rows)
+    _show_weak_spots(workspace.fit, rows)
+
+
+def groups_caveat(fit: Fit) -> str:
+    """Why the groups of this fit's table must not be compared, if they must not."""
+    example = example_of(fit.data)
+    return example.groups_caveat if example else ""
+
+
+def _show_groups(workspace: Workspace, rows: JudgedRows) -> None:
     model = workspace.model
     names = [name for name in rows.table.columns if name != model.outcome.name]
+    if not names:
+        return
+    choices = st.container(horizontal=True)
     labelled = [name for name in names if model.encoder.kinds.get(name) in LABEL_KINDS]
     name = remembered(
-        st.selectbox,
+        choices.selectbox,
         "Group by",
         key="evaluate-group",
         default=(labelled or names)[-1],
@@ -44,8 +63,18 @@ def show(workspace: Workspace) -> None:
         width=420,
         help="Any column, in the model or not. Numbers are cut into fifths; rare labels pooled.",
     )
-    groups = by_group(rows.table[name], rows.y, rows.probability, model.threshold)
-    overall = Confusion.at(model.threshold, rows.y, rows.probability)
+    groups = rows.by_group(name, model.threshold)
+    reference = remembered(
+        choices.selectbox,
+        "Reference group",
+        key="evaluate-reference",
+        default=groups["rows"].idxmax(),
+        options=list(groups.index),
+        width=260,
+        help="The group whose selection rate the others' are divided by. At first, the largest.",
+    )
+    groups = with_selection_ratios(groups, reference)
+    overall = rows.confusion(model.threshold)
     show_chart(
         group_chart(groups, overall, model.outcome.labels),
         f"At the threshold of {100 * model.threshold:.3g}%, with group sizes in brackets. A group "
@@ -59,25 +88,46 @@ def show(workspace: Workspace) -> None:
             f"Groups of under {_SMALL_GROUP} rows say little: {small} of {len(groups)} here.",
             icon=":material/warning:",
         )
-    table = groups.rename_axis("group").reset_index()
+    _show_table(groups.rename_axis("group").reset_index(), reference)
+
+
+def _show_table(table: pd.DataFrame, reference: str) -> None:
+    shown = table[["group", "rows"]].assign(**{rate: 100 * table[rate] for rate in _RATES})
+    shown.insert(3, "selection_ratio", ratio_texts(table))
     st.dataframe(
-        table[["group", "rows", *_RATES]].assign(**{rate: 100 * table[rate] for rate in _RATES}),
+        shown,
         width="content",
         hide_index=True,
         placeholder="–",
         column_config={
             "group": st.column_config.TextColumn("Group"),
             "rows": st.column_config.NumberColumn("Rows", format="localized"),
+            "selection_ratio": st.column_config.TextColumn(
+                "Ratio (95% interval)",
+                help=f"The share flagged, over that of {plain(reference)}. There is no ratio if "
+                "none of that group is flagged.",
+            ),
             **{
                 rate: st.column_config.NumberColumn(title, help=meaning, format="%.1f%%")
                 for rate, (title, meaning) in _RATES.items()
             },
         },
     )
-    st.download_button(
-        "Download with intervals",
-        to_csv(table),
-        "groups.csv",
-        "text/csv",
-        icon=":material/download:",
+    csv_button("Download with intervals", table, "groups.csv")
+
+
+def _show_weak_spots(fit: Fit, rows: JudgedRows) -> None:
+    st.subheader(
+        "Weak spots",
+        anchor=False,
+        help="Segments by one or two columns, in the model or not, where the observed share is "
+        "furthest from the predicted one. A model whose probabilities are right shows one at most "
+        f"{FALSE_ALARMS:.0%} of the time.",
     )
+    with st.spinner("Searching the segments…"):
+        found = fit.result(("weak spots", rows), lambda: weak_spots(fit.model, rows))
+    st.markdown(found.summary())
+    if found.spots:
+        chart = weak_spot_chart(found, fit.model.outcome.labels)
+        show_chart(chart, HOW_TO_READ, key="evaluate-weak-spots")
+        csv_button("Download the weak spots", found.table, "weak_spots.csv")

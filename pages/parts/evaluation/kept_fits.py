@@ -1,6 +1,7 @@
 """Keep several fits, and compare their scores and terms with the current one's."""
 
 import math
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,10 @@ from pages.parts.evaluation.rows import held_out_rows
 from pages.parts.widgets import show_chart
 from pages.parts.workspace import Fit, Workspace
 from vlr_engine.charts.refits import importance_comparison
-from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, Comparison, scores
+from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, scores
 from vlr_engine.evaluating.terms import importances_side_by_side
 from vlr_engine.model.settings import Settings
+from vlr_engine.tables.dataset import Dataset
 
 MOST_KEPT = 5
 _MOST_TERMS = 30
@@ -67,9 +69,12 @@ def show(workspace: Workspace) -> None:
     )
     st.caption(
         "Each fit is scored on its own test rows. The difference, with its 95% interval, needs the "
-        "same rows. The best of many fits on one set of test rows looks a little better than it is."
+        "same rows and weights. The best of many fits on one set of test rows looks a little "
+        "better than it is."
     )
-    importances = importances_side_by_side({name: fit.model for name, fit in fits.items()})
+    importances = importances_side_by_side(
+        {name: fit.model for name, fit in fits.items()}, "effect"
+    )
     cut = (
         f" These are the {_MOST_TERMS} largest of {len(importances)}."
         if len(importances) > _MOST_TERMS
@@ -77,7 +82,8 @@ def show(workspace: Workspace) -> None:
     )
     show_chart(
         importance_comparison(importances.head(_MOST_TERMS)),
-        f"How far each term typically moves a row's log-odds; no marker means no such term.{cut}",
+        "How far each column alone, and each interaction beyond that, typically moves a row's "
+        f"log-odds; no marker means that the fit lacks it.{cut}",
         key="evaluate-terms",
     )
 
@@ -100,20 +106,20 @@ def _use(workspace: Workspace, fit: Fit) -> None:
 def _describe(fit: Fit, current: Fit) -> dict[str, object]:
     row = {
         "Table": fit.name,
-        "Settings": _settings(fit.model.settings),
+        "Settings": _settings(fit.model.settings, fit.data),
         "Terms": len(fit.model.terms),
-        "Edges": len(fit.model.log_odds.links),
+        "Edges": len(fit.model.interactions),
         AUC: math.nan,
         LOG_LOSS: math.nan,
         _GAIN: None,
     }
     rows, others = held_out_rows(fit), held_out_rows(current)
     if rows:
-        scored = fit.result("test scores", lambda: scores(rows.y, rows.log_odds))
+        scored = fit.result("test scores", lambda: scores(rows.y, rows.log_odds, rows.sampling))
         row[AUC], row[LOG_LOSS] = scored[AUC], scored[LOG_LOSS]
     if rows and others and fit is not current and _same_test_rows(fit, current):
-        both = {"kept": rows.log_odds, "current": others.log_odds}
-        comparison = current.result(("against", rows), lambda: Comparison.of(rows.y, both))
+        kept = {"kept": rows.log_odds}
+        comparison = current.result(("against", rows), lambda: others.compare(kept, "current"))
         row[_GAIN] = f"{comparison.difference('kept', 'current', AUC):+.3f}"
     return row
 
@@ -122,22 +128,32 @@ def _same_test_rows(fit: Fit, other: Fit) -> bool:
     a, b = fit.data, other.data
     if a is None or b is None:
         return False
+    counted = attrgetter("outcome", "weight_column", "weight_kind", "prevalence")
     return (
-        a.table is b.table and a.outcome == b.outcome and np.array_equal(a.test_rows, b.test_rows)
+        a.table is b.table and counted(a) == counted(b) and np.array_equal(a.test_rows, b.test_rows)
     )
 
 
-def _settings(settings: Settings) -> str:
+def _settings(settings: Settings, data: Dataset | None) -> str:
     tau = settings.tau.upper() if isinstance(settings.tau, str) else f"{settings.tau:.3g}"
     usual = Settings()
     departures = {
         f"shrinkage {settings.shrinkage}": settings.shrinkage != usual.shrinkage,
-        "curves": settings.curves,
+        "flexible": settings.is_flexible,
+        "curves": settings.curves and not settings.is_flexible,
+        "free terms": settings.pairs == "all" and not settings.is_flexible,
         "/".join(settings.families): set(settings.families) != set(usual.families),
         "kinds changed": bool(settings.kinds),
         "chosen columns interact": settings.interacting is not None,
         "connected trees": settings.connected,
         "validation set": settings.validation_fraction > 0,
+        "directions": bool(settings.monotone),
+        "terms edited": bool(settings.required or settings.forbidden)
+        or settings.structure is not None,
+        "true share given": settings.prevalence is not None,
+        "weights": data and data.weight_column,
+        "split by date": data and data.date_column,
+        "split by group": data and data.group_column,
     }
     return ", ".join(
         [f"τ = {tau}", f"K = {settings.max_trees}", *filter(departures.get, departures)]

@@ -1,33 +1,19 @@
 """Which rows a model is judged on."""
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+from contextlib import suppress
+from functools import partial
 
-import numpy as np
 import pandas as pd
 import streamlit as st
-from scipy.special import expit
 
 from pages.parts.widgets import plain, remembered
 from pages.parts.workspace import Fit, NewRows, Workspace
-from vlr_engine.arrays import Floats, Ints
 from vlr_engine.errors import InputError
+from vlr_engine.evaluating.judged import JudgedRows
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.audit import tells_cases_apart
-from vlr_engine.tables.dataset import Dataset
-
-
-@dataclass(frozen=True, eq=False)
-class JudgedRows:
-    """Rows of both classes, with a model's log-odds for them."""
-
-    table: pd.DataFrame
-    y: Ints
-    log_odds: Floats
-
-    @cached_property
-    def probability(self) -> Floats:
-        return expit(self.log_odds)
+from vlr_engine.tables.dataset import Dataset, column_weights
+from vlr_engine.tables.sampling import Sampling, group_numbers
 
 
 def held_out_rows(fit: Fit) -> JudgedRows | None:
@@ -35,7 +21,7 @@ def held_out_rows(fit: Fit) -> JudgedRows | None:
     data = fit.data
     if data is None:
         return None
-    return fit.result("judged rows", lambda: _judged(fit.model, data.table.iloc[data.test_rows]))
+    return fit.result("judged rows", lambda: JudgedRows.held_out(fit.model, data))
 
 
 def choose_rows(workspace: Workspace) -> JudgedRows | None:
@@ -48,11 +34,16 @@ def choose_rows(workspace: Workspace) -> JudgedRows | None:
         "Rows from the Score page": workspace.new_rows,
         "Table from the Data page": workspace.data if fit.data is None else None,
     }
+    usage = fit.data or workspace.data
     for name, source in others.items():
         if source and (
-            rows := fit.result(("judged rows", source), partial(_judged, fit.model, source.table))
+            rows := fit.result(
+                ("judged rows", source, usage), partial(_judged, fit.model, source.table, usage)
+            )
         ):
             caveat = "If the model was trained on any of them, these figures flatter it."
+            if fit.model.training.weight is not None and rows.sampling.weights is None:
+                caveat += " They have no usable weights, so each counts once."
             offers[name] = rows, f"rows of {plain(source.name)}", caveat
     if not offers:
         _explain_absence(fit)
@@ -74,13 +65,30 @@ def choose_rows(workspace: Workspace) -> JudgedRows | None:
         positive = plain(fit.model.outcome.labels[1])
         st.markdown(
             f"Judged on **{len(rows.y):,} {what}**, of which {rows.y.sum():,} are "
-            f"**{positive}**. {caveat}"
+            f"**{positive}**. {caveat} {rows.how_counted()}".rstrip()
         )
     return rows
 
 
+def sampling_like(data: Dataset, table: pd.DataFrame) -> Sampling:
+    """Other rows' weights and groups, from the columns that hold them in `data`."""
+    weights = groups = None
+    if data.weight_column is not None:
+        with suppress(InputError):
+            weights = column_weights(table, data.weight_column)
+    if data.group_column in table.columns:
+        groups = group_numbers(table[data.group_column])
+    return Sampling(weights, data.weight_kind, groups=groups)
+
+
 def _how_unseen(data: Dataset, model: FittedModel) -> str:
     if data.drop_repeats or not (data.repeats.any() and tells_cases_apart(model.encoder)):
+        if data.test_file is not None:
+            return f"They are those of {plain(data.test_file)}."
+        if data.date_column is not None:
+            return f"They are the latest by {plain(data.date_column)}."
+        if data.group_column is not None:
+            return f"The model has seen no row of the same {plain(data.group_column)}."
         return "The model has not seen them."
     return (
         f"The model was not fitted to them, but {data.repeats.sum():,} of the table's rows repeat "
@@ -88,18 +96,11 @@ def _how_unseen(data: Dataset, model: FittedModel) -> str:
     )
 
 
-def _judged(model: FittedModel, table: pd.DataFrame) -> JudgedRows | None:
-    if model.outcome.name not in table.columns:
-        return None
-    y = model.outcome.encode(table[model.outcome.name])
-    table, y = table.iloc[~np.isnan(y)], y[~np.isnan(y)]
-    if not 0 < y.sum() < len(y):
-        return None
+def _judged(model: FittedModel, table: pd.DataFrame, usage: Dataset) -> JudgedRows | None:
     try:
-        values = model.values(table)
+        return JudgedRows.of(model, table, sampling_like(usage, table))
     except InputError:  # another table that happens to have such an outcome
         return None
-    return JudgedRows(table, y.astype(int), model.decision_function(values))
 
 
 def _explain_absence(fit: Fit) -> None:
@@ -114,6 +115,6 @@ def _explain_absence(fit: Fit) -> None:
     )
     st.info(
         f"{advice} On its own {training.rows:,} training rows, which flatter it, the model's "
-        f"log-loss was {-training.loglik / training.rows:.3f}.",
+        f"log-loss was {-training.loglik / (training.weight or training.rows):.3f}.",
         icon=":material/info:",
     )

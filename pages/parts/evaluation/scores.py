@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.parts.evaluation.rows import JudgedRows, choose_rows
+from pages.parts.downloads import csv_button
+from pages.parts.evaluation import folds
+from pages.parts.evaluation.rows import JudgedRows, choose_rows, held_out_rows
 from pages.parts.glossary import help_for
 from pages.parts.jobs import Report, is_running, show_job, start_job
 from pages.parts.widgets import show_chart
@@ -17,9 +20,8 @@ from vlr_engine.charts import performance
 from vlr_engine.evaluating.diagnostics import band, calibration, curve, precision_recall, roc
 from vlr_engine.evaluating.held_out import added_terms, rival_log_odds, rival_rows
 from vlr_engine.evaluating.metrics import AUC, HIGHER_IS_BETTER, LOG_LOSS, Comparison, verdict
-from vlr_engine.evaluating.rivals import LOGISTIC, VINE
+from vlr_engine.evaluating.rivals import LOGISTIC, RIVALS, VINE
 from vlr_engine.tables.dataset import Dataset
-from vlr_engine.tables.export import to_csv
 
 _JOB = "rivals"
 _CURVES = [
@@ -46,19 +48,21 @@ class _Results:
     @classmethod
     def of(cls, rows: JudgedRows, rivals: dict[str, Floats], labels: tuple[str, str]) -> Self:
         y, models = rows.y, {VINE: rows.log_odds} | rivals
-        comparison = Comparison.of(y, models)
+        comparison, sampling = rows.compare(rivals), rows.sampling
         rocs, recalls = (
             (
-                {name: curve(axes, y, each) for name, each in models.items()},
-                band(axes, y, rows.log_odds),
+                {name: curve(axes, y, each, sampling) for name, each in models.items()},
+                band(axes, y, rows.log_odds, sampling=sampling),
             )
             for axes in (roc, precision_recall)
         )
         curves = [
             performance.roc_chart(*rocs, labels),
-            performance.precision_recall_chart(*recalls, labels, y.mean()),
+            performance.precision_recall_chart(
+                *recalls, labels, float(np.average(y, weights=sampling.worth(y)))
+            ),
             performance.calibration_chart(
-                {name: calibration(y, each) for name, each in models.items()}, labels
+                {name: calibration(y, each, sampling) for name, each in models.items()}, labels
             ),
         ]
         return cls(comparison, performance.score_intervals(comparison), curves)
@@ -86,6 +90,8 @@ def show(workspace: Workspace) -> None:
             )
         if fit.data is None:
             st.caption("A model file holds no training rows, so there are no rivals to compare.")
+        elif rows is held_out_rows(fit):
+            folds.show_pointer(fit, fit.data)
 
     show_chart(results.intervals, key="evaluate-scores")
     st.caption(
@@ -102,12 +108,21 @@ def show(workspace: Workspace) -> None:
     _show_numbers(fit, results.comparison)
 
 
+def known_comparison(fit: Fit) -> Comparison | None:
+    """With the rivals on the test rows, if they have been fitted."""
+    results = fit.result(("rivals", held_out_rows(fit)), _Contest).results
+    return results.comparison if results else None
+
+
 def _with_rivals(fit: Fit, data: Dataset, rows: JudgedRows) -> _Results | None:
     """Fits the rivals in the background the first time, and after a stop only on request."""
     contest = fit.result(("rivals", rows), _Contest)
 
     def work(report: Report) -> None:
-        rivals = rival_log_odds(fit.model, *data.train, rows.table, report.counter("Rivals fitted"))
+        progress, names = report.counter("Rivals fitted"), tuple(RIVALS)
+        rivals = rival_log_odds(
+            fit.model, *data.train, rows.table, progress, names, data.train_sampling
+        )
         contest.results = _Results.of(rows, rivals, fit.model.outcome.labels)
 
     if not contest.started:
@@ -128,15 +143,13 @@ def _show_numbers(fit: Fit, comparison: Comparison) -> None:
         st.markdown(
             "Differences are this model's score minus the rival's. Both are scored on the same "
             "resamples, so a difference can be clear even where the two intervals overlap. The "
-            f"rivals get the model's columns and {seen} training rows.\n"
+            f"rivals get the model's columns and {seen} training rows, with any weights.\n"
             f"- **Logistic regression**: {help_for('logistic regression')}\n"
             f"- **Naive Bayes**: {help_for('naive Bayes')}\n"
             f"- **Pairwise products**: {help_for('pairwise products')}\n"
             f"- **Gradient boosting**: {help_for('gradient boosting')}"
         )
-        st.download_button(
-            "Download", to_csv(table), "scores.csv", "text/csv", icon=":material/download:"
-        )
+        csv_button("Download", table, "scores.csv")
 
 
 def _numbers(comparison: Comparison, name: str) -> dict[str, str]:

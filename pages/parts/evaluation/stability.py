@@ -6,25 +6,29 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts.cluster import chosen_scheduler
+from pages.parts.downloads import csv_button
 from pages.parts.glossary import help_for
 from pages.parts.jobs import Report, is_running, show_job, start_job
 from pages.parts.visitor import kept
 from pages.parts.widgets import remembered, show_chart
 from pages.parts.workspace import Fit, Workspace
 from vlr_engine.charts.refits import stability_chart
-from vlr_engine.evaluating.stability import edge_stability
-from vlr_engine.tables.export import to_csv
+from vlr_engine.evaluating.stability import HOW_TO_READ, STEADY, edge_stability, steadiest
 
 _JOB = "refits"
-_STEADY = 0.9
-_MOST_OTHERS = 10
+
+
+def known_refits() -> WeakKeyDictionary[Fit, tuple[int, pd.DataFrame]]:
+    """For each of this visitor's fits that has been refitted: how many times, and the result."""
+    return kept("stability", WeakKeyDictionary)
 
 
 def show(workspace: Workspace) -> None:
     fit, data = workspace.fit, workspace.fit.data
+    drawn = data.train_sampling.unit_redrawn() if data else "rows"
     st.markdown(
-        "Would other training rows have given the same edges? Refit the model to rows redrawn at "
-        "random from them, and count.",
+        f"Would other training rows have given the same interactions? Refit the model to {drawn} "
+        "redrawn at random from them, and count.",
         help=help_for("bootstrap"),
     )
     if data is None:
@@ -33,7 +37,7 @@ def show(workspace: Workspace) -> None:
             icon=":material/info:",
         )
         return
-    results: WeakKeyDictionary[Fit, tuple[int, pd.DataFrame]] = kept("stability", WeakKeyDictionary)
+    results = known_refits()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         refits = remembered(
             st.number_input,
@@ -55,7 +59,8 @@ def show(workspace: Workspace) -> None:
         scheduler = chosen_scheduler()
 
     def work(report: Report) -> None:
-        found = edge_stability(fit.model, *data.train, refits, scheduler, report.counter("Refits"))
+        progress, sampling = report.counter("Refits"), data.train_sampling
+        found = edge_stability(fit.model, *data.train, refits, scheduler, progress, sampling)
         results[fit] = refits, found
 
     if clicked:
@@ -69,25 +74,22 @@ def show(workspace: Workspace) -> None:
 def _show_result(refits: int, stability: pd.DataFrame) -> None:
     if stability.empty:
         st.info(
-            f"Neither the model nor any of {refits} refits has an edge.", icon=":material/info:"
+            f"Neither the model nor any of {refits} refits has an interaction.",
+            icon=":material/info:",
         )
         return
     own = stability["in_model"]
-    steady = (stability["share"][own] >= _STEADY).sum()
+    steady = (stability["share"][own] >= STEADY).sum()
     st.info(
-        f"Edges of this model that return in at least {_STEADY:.0%} of {refits} refits: "
+        f"Interactions of this model that return in at least {STEADY:.0%} of {refits} refits: "
         f"**{steady} of {own.sum()}**.",
         icon=":material/balance:",
     )
-    shown = stability[own | ((~own).cumsum() <= _MOST_OTHERS)]
+    shown = steadiest(stability)
     rest = len(stability) - len(shown)
     show_chart(
         stability_chart(shown),
-        "An edge that returns nearly every time is well supported. Refits reuse this table's rows, "
-        "accidents and all, so a chance edge returns more often than it would on fresh rows."
-        + (f" The download has {rest} rarer ones." if rest else ""),
+        HOW_TO_READ + (f" The download has {rest} rarer ones." if rest else ""),
         key="evaluate-stability",
     )
-    st.download_button(
-        "Download", to_csv(stability), "edge_stability.csv", "text/csv", icon=":material/download:"
-    )
+    csv_button("Download", stability, "edge_stability.csv")

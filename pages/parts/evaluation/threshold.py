@@ -9,7 +9,7 @@ from pages.parts.syncing import bound
 from pages.parts.widgets import plain, remembered, show_chart
 from pages.parts.workspace import Workspace
 from vlr_engine.charts.performance import confusion_chart, cost_chart
-from vlr_engine.evaluating.decisions import Confusion, threshold_curve, threshold_from_costs
+from vlr_engine.evaluating.decisions import threshold_curve, threshold_from_costs
 
 _RARE = 0.05
 
@@ -27,7 +27,7 @@ def show(workspace: Workspace) -> None:
 
 def _slider(workspace: Workspace) -> None:
     model = workspace.model
-    share = model.training.positives / model.training.rows
+    share = model.settings.prevalence or model.training.positives / model.training.rows
     step = 0.1 if min(share, 1 - share) < _RARE else 1.0
     bound(
         st.slider,
@@ -84,14 +84,14 @@ def _costs(workspace: Workspace) -> tuple[float, float]:
 
 def _consequences(workspace: Workspace, rows: JudgedRows, costs: tuple[float, float]) -> None:
     threshold, labels = workspace.model.threshold, workspace.model.outcome.labels
-    confusion = Confusion.at(threshold, rows.y, rows.probability)
+    confusion = rows.confusion(threshold)
     left, right = st.columns(2)
     with left:
         reading = "Percentages are of each true class."
         show_chart(confusion_chart(confusion, labels), reading, key="evaluate-confusion")
     with right:
         curve = workspace.fit.result(
-            ("errors", rows), lambda: threshold_curve(rows.y, rows.probability)
+            ("errors", rows), lambda: threshold_curve(rows.y, rows.probability, rows.sampling)
         )
         reading = "A lower threshold trades misses for false alarms. The dashed line is yours."
         show_chart(cost_chart(curve, costs, threshold, labels), reading, key="evaluate-costs")

@@ -1,0 +1,132 @@
+"""Repeated cross-validation, for a table too small for one set of test rows to say much."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.stats import t as student
+
+from vlr_engine.arrays import Floats, Ints
+from vlr_engine.errors import InputError
+from vlr_engine.evaluating.held_out import rival_log_odds
+from vlr_engine.evaluating.metrics import AUC, HIGHER_IS_BETTER, LOG_LOSS, Estimate, scores
+from vlr_engine.evaluating.parallel import Progress, run_all
+from vlr_engine.evaluating.ranking import LEVEL
+from vlr_engine.evaluating.rivals import LOGISTIC, VINE
+from vlr_engine.fitting.sampled import fit_sampled, sampling_under
+from vlr_engine.model.settings import Settings
+from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.sampling import Sampling
+
+FOLDS, REPEATS = 5, 3
+HOW_TO_READ = (
+    "Means over the folds, with 95% intervals that allow for the folds' sharing rows. They judge "
+    "the way of fitting, selection included, and not this one model."
+)
+_SMALL_TABLE = 2000
+_FEW_OF_A_CLASS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation:
+    """`values` has a row for each model and a column for each metric: the means of `by_fold`."""
+
+    by_fold: dict[str, pd.DataFrame]
+    folds: int
+    repeats: int
+    rows: int
+    overlap: float
+    """A fold's test rows over its training rows."""
+    scheme: str
+
+    @property
+    def values(self) -> pd.DataFrame:
+        return pd.DataFrame({name: own.mean() for name, own in self.by_fold.items()}).T
+
+    def score(self, model: str, metric: str) -> Estimate:
+        ceiling = np.inf if metric == LOG_LOSS else 1.0
+        found = self._mean(self.by_fold[model][metric])
+        return Estimate(found.value, max(found.low, 0.0), min(found.high, ceiling))
+
+    def difference(self, model: str, other: str, metric: str) -> Estimate:
+        return self._mean(self.by_fold[model][metric] - self.by_fold[other][metric])
+
+    def summary(self) -> str:
+        return (
+            f"Over {self.scheme} of {self.rows:,} rows, AUC is {self.score(VINE, AUC):.3f}. "
+            f"Its lead over logistic regression is {self.difference(VINE, LOGISTIC, AUC):+.3f}."
+        )
+
+    def _mean(self, values: pd.Series) -> Estimate:
+        """Folds share training rows, so this is Nadeau and Bengio's corrected t interval."""
+        error = values.std() * np.sqrt(1 / len(values) + self.overlap)
+        reach = student.ppf((1 + LEVEL) / 2, len(values) - 1) * error
+        return Estimate(values.mean(), values.mean() - reach, values.mean() + reach)
+
+
+def is_small(data: Dataset) -> bool:
+    y = data.y[data.used_rows]
+    return len(y) < _SMALL_TABLE or min(y.sum(), len(y) - y.sum()) < _FEW_OF_A_CLASS
+
+
+def cross_validate(
+    table: pd.DataFrame,
+    y: Floats,
+    settings: Settings,
+    folds: int = FOLDS,
+    repeats: int = REPEATS,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    sampling: Sampling | None = None,
+) -> CrossValidation:
+    """Score the whole fit, selection included, and logistic regression on the same folds.
+
+    Folds follow the rows' `sampling`. Those by date can be cut only one way, so are not repeated.
+    """
+    if repeats < 1:
+        raise InputError(f"Cannot repeat {repeats} times. Ask for at least one round.")
+    y, sampling = np.asarray(y, dtype=float), sampling_under(settings, sampling)
+    counted = sampling.counted(y)
+    table, labels, sampling = table.iloc[counted], y[counted].astype(int), sampling.take(counted)
+    if sampling.dates is None:
+        whole = "" if sampling.groups is None else ", in whole groups,"
+        scheme = f"{repeats} × {folds} folds{whole}"
+    else:
+        repeats, scheme = 1, f"{folds} later periods, each predicted from the past,"
+    splits = [split for seed in range(repeats) for split in sampling.folds(labels, folds, seed)]
+    score = partial(_score_fold, table, labels, settings, sampling)
+    found = run_all(score, splits, scheduler, progress)
+    by_fold = {
+        name: pd.DataFrame([fold[name] for fold in found], columns=list(HIGHER_IS_BETTER))
+        for name in (VINE, LOGISTIC)
+    }
+    overlap = float(np.mean([len(test) / len(train) for train, test in splits]))
+    return CrossValidation(by_fold, folds, repeats, len(labels), overlap, scheme)
+
+
+def cross_validate_dataset(
+    data: Dataset,
+    settings: Settings,
+    folds: int = FOLDS,
+    repeats: int = REPEATS,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> CrossValidation:
+    """On the training and the test rows together, unless the latter are a file of their own."""
+    rows = data.used_rows if data.test_file is None else data.train_rows
+    table, y, sampling = data.inputs.iloc[rows], data.y[rows], data.sampling.take(rows)
+    return cross_validate(table, y, settings, folds, repeats, scheduler, progress, sampling)
+
+
+def _score_fold(
+    table: pd.DataFrame, y: Ints, settings: Settings, sampling: Sampling, split: tuple[Ints, Ints]
+) -> dict[str, dict[str, float]]:
+    train, test = split
+    known, unseen = (table.iloc[train], y[train].astype(float)), table.iloc[test]
+    model = fit_sampled(*known, settings, sampling.take(train))
+    log_odds = {VINE: model.decision_function(model.values(unseen))}
+    log_odds |= rival_log_odds(
+        model, *known, unseen, names=[LOGISTIC], sampling=sampling.take(train)
+    )
+    return {name: scores(y[test], own, sampling.take(test)) for name, own in log_odds.items()}

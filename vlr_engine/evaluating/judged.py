@@ -1,0 +1,96 @@
+"""The rows that a model is judged on, with what each counts for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from vlr_engine.arrays import Floats, Ints
+from vlr_engine.evaluating.decisions import Confusion, by_group
+from vlr_engine.evaluating.held_out import rival_log_odds
+from vlr_engine.evaluating.metrics import Comparison
+from vlr_engine.evaluating.parallel import Progress
+from vlr_engine.evaluating.rivals import RIVALS, VINE
+from vlr_engine.fitting.sampled import sampling_under
+from vlr_engine.model.fitted import FittedModel
+from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.sampling import INDEPENDENT, Sampling, has_both_classes
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedRows:
+    """Rows of both classes, with a model's log-odds for them."""
+
+    table: pd.DataFrame
+    y: Ints
+    log_odds: Floats
+    sampling: Sampling = INDEPENDENT
+
+    @classmethod
+    def of(
+        cls, model: FittedModel, table: pd.DataFrame, sampling: Sampling | None = None
+    ) -> Self | None:
+        """The rows that count, or None unless the table's outcome shows both classes in them."""
+        found = np.flatnonzero(table.columns.astype(str) == model.outcome.name)
+        if not len(found):
+            return None
+        y = model.outcome.encode(table.iloc[:, found[0]])
+        sampling = sampling_under(model.settings, sampling)
+        counted = sampling.counted(y)
+        if not has_both_classes(y[counted]):
+            return None
+        table = table.iloc[counted]
+        log_odds = model.decision_function(model.values(table))
+        return cls(table, y[counted].astype(int), log_odds, sampling.take(counted))
+
+    @classmethod
+    def held_out(cls, model: FittedModel, data: Dataset) -> Self | None:
+        return cls.of(model, data.table.iloc[data.test_rows], data.test_sampling)
+
+    @cached_property
+    def probability(self) -> Floats:
+        return expit(self.log_odds)
+
+    def compare(self, others: Mapping[str, Floats] | None = None, name: str = VINE) -> Comparison:
+        """The model's scores under `name`, beside those of other log-odds for the same rows."""
+        return Comparison.of(self.y, {name: self.log_odds, **(others or {})}, 0, self.sampling)
+
+    def rivals(
+        self,
+        model: FittedModel,
+        data: Dataset,
+        names: Sequence[str] = tuple(RIVALS),
+        progress: Progress = lambda done, total: None,
+    ) -> dict[str, Floats]:
+        """The log-odds of rivals fitted to the training rows of `data`, with their weights."""
+        return rival_log_odds(model, *data.train, self.table, progress, names, data.train_sampling)
+
+    def confusion(self, threshold: float) -> Confusion:
+        return Confusion.at(threshold, self.y, self.probability, self.sampling)
+
+    def by_group(self, name: str, threshold: float) -> pd.DataFrame:
+        return by_group(self.table[name], self.y, self.probability, threshold, self.sampling)
+
+    def how_counted(self) -> str:
+        """Sentences on the weights and groups behind the figures; empty if there are none."""
+        sampling, said = self.sampling, []
+        if sampling.weights is not None and sampling.weight_kind == "frequency":
+            said.append(f"By their weights they stand for {sampling.weights.sum():,.0f} cases.")
+        elif sampling.weights is not None:
+            said.append("Figures use their survey weights, scaled to this number of rows.")
+        if sampling.prevalence is not None:
+            share = f"{100 * sampling.prevalence:.4g}%"
+            said.append(f"The classes are reweighted to the true share of positives, {share}.")
+        if sampling.groups is not None:
+            count = len(np.unique(sampling.groups))
+            said.append(
+                f"Intervals allow for their coming in {count:,} groups."
+                if sampling.clusters() is not None
+                else f"They come in too few groups ({count}) to tell how groups vary, so the "
+                "intervals are too narrow for new groups."
+            )
+        return " ".join(said)

@@ -1,0 +1,234 @@
+"""The segments of held-out rows in which the model's probabilities are most wrong.
+
+Every segment of one or two columns is screened at once. The likeliest then get a likelihood-ratio
+test of a shift in their log-odds, with Bonferroni's allowance for the number searched.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+from scipy.special import expit
+from scipy.stats import norm
+from scipy.stats import t as student
+
+from vlr_engine.arrays import Bools
+from vlr_engine.evaluating.diagnostics import shares_in_bins
+from vlr_engine.evaluating.judged import JudgedRows
+from vlr_engine.evaluating.segments import Condition, conditions_on
+from vlr_engine.model.fitted import FittedModel
+from vlr_engine.tables.cells import tidy_column, to_numbers
+from vlr_engine.tables.kinds import infer_kind
+from vlr_engine.tables.sampling import group_numbers
+
+FALSE_ALARMS = 0.05
+"""The chance that a model whose probabilities are right is given any weak spot."""
+FEWEST_ROWS = 20
+HOW_TO_READ = (
+    "Where the two marks lie apart, the model's probabilities are off. Sizes are in brackets and "
+    "lines are 95% intervals. These are the worst of many, so fresh rows should show smaller gaps."
+)
+_SMALLEST_SHIFT = 0.25  # in log-odds: enough rows make any trifle certain
+_MOST_COLUMNS, _MOST_LEFT_OUT = 50, 15
+_MOST_CELLS = 10_000_000
+_TESTED = 15  # of each size of segment, after the screening
+_SIZES = 3  # all rows, one column and two columns share the false alarms equally
+_FARTHEST = 30.0
+
+
+@dataclass(frozen=True)
+class WeakSpot:
+    segment: str
+    columns: tuple[str, ...]
+    rows: int
+    predicted: float
+    observed: float
+    low: float
+    high: float
+    """The 95% limits of `observed`, which do not allow for the search."""
+    p_value: float
+    """This does."""
+
+
+@dataclass(frozen=True)
+class WeakSpots:
+    spots: tuple[WeakSpot, ...]
+    """The clearest first. Each stands out even without the rows of those before it."""
+    searched: int
+    columns: int
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.spots, columns=list(WeakSpot.__annotations__))
+
+    def summary(self) -> str:
+        search = f"{self.searched:,} segments by one or two of {self.columns:,} columns"
+        if not self.searched:
+            return f"There are too few rows to search: a segment needs {FEWEST_ROWS}."
+        if not self.spots:
+            return (
+                f"No weak spot: in none of {search} are the probabilities clearly off, once the "
+                "size of the search is allowed for. Few rows can hide one."
+            )
+        count = (
+            "One weak spot stands"
+            if len(self.spots) == 1
+            else f"{len(self.spots)} weak spots stand"
+        )
+        return f"{count} out among {search}, allowing for the size of the search."
+
+
+def weak_spots(model: FittedModel, rows: JudgedRows, most: int = 3) -> WeakSpots:
+    """Search the table's columns, those left out of the model too, for up to `most` segments."""
+    test, conditions = _Test(rows), _conditions(model, rows)
+    left, spots, searched = np.ones(len(rows.y), dtype=bool), [], None
+    while len(spots) < most:
+        segments, counts = _screen(conditions, test, left)
+        searched = searched if searched is not None else counts
+        found = []
+        for segment in segments:
+            members = _members(segment, len(left))
+            log_p, shift = test.of(members & left)
+            log_p += np.log(_SIZES * searched[len(segment)])
+            if log_p < np.log(FALSE_ALARMS) and shift * test.shift(members) > 0:
+                found.append((log_p, segment))
+        if not found:
+            break
+        log_p, segment = min(found, key=lambda each: each[0])
+        spots.append(_spot(rows, segment, float(np.exp(log_p))))
+        left &= ~_members(segment, len(left))
+    columns = len({condition.column for condition in conditions})
+    return WeakSpots(tuple(spots), sum(searched or ()), columns)
+
+
+class _Test:
+    """Works among the rows as they were sampled, so a true share of positives is undone first."""
+
+    def __init__(self, rows: JudgedRows) -> None:
+        self.y, sampling = rows.y, rows.sampling
+        self.log_odds = (rows.log_odds - sampling.true_share_shift(rows.y)).clip(
+            -_FARTHEST, _FARTHEST
+        )
+        self.copies = sampling.copies(len(rows.y))
+        weights = self.copies if sampling.weights is None else sampling.weights
+        self.each = weights / self.copies / np.mean(weights / self.copies)
+        """What one of a row's copies counts for."""
+        self.units = sampling.clusters()
+        if self.units is None and sampling.weights is not None and sampling.weight_kind == "survey":
+            self.units = np.arange(len(rows.y))
+
+    def shift(self, members: Bools) -> float:
+        """What must be added to these rows' log-odds to get their share right; 0 for a trifle."""
+        y, eta, weights = (own[members] for own in (self.y, self.log_odds, self.copies * self.each))
+
+        def excess(shift: float) -> float:
+            return float(weights @ (y - expit(eta + shift)))
+
+        if excess(-_SMALLEST_SHIFT) >= 0 >= excess(_SMALLEST_SHIFT):
+            return 0.0
+        end = 2 * _FARTHEST * np.sign(excess(0))
+        return end if excess(end) * end >= 0 else float(brentq(excess, 0, end, xtol=1e-4))
+
+    def of(self, members: Bools) -> tuple[float, float]:
+        """The log of the two-sided p-value, and the shift."""
+        if not (shift := self.shift(members)):
+            return 0.0, 0.0
+        y, eta, weights = (own[members] for own in (self.y, self.log_odds, self.copies * self.each))
+        gain = weights @ (y * shift - np.logaddexp(0, eta + shift) + np.logaddexp(0, eta))
+        if self.units is None:
+            return float(np.log(2) + norm.logsf(np.sqrt(2 * max(gain, 0)))), shift
+        # Rao and Scott's correction: the variance between units, where that exceeds the model's.
+        fitted, each = expit(eta + shift), self.each[members]
+        units = np.unique(self.units[members], return_inverse=True)[1]
+        between = (np.bincount(units, weights * (y - fitted)) ** 2).sum()
+        sizes = np.bincount(units, weights)
+        freedom = sizes.sum() ** 2 / (sizes @ sizes) - 1
+        if freedom < 1:
+            return 0.0, shift
+        if y.min() == y.max():  # no variance is left to see, so take each unit as one row
+            inflation = sizes @ sizes / sizes.sum()
+        else:
+            spread = weights @ (fitted * (1 - fitted))
+            inflation = max(between * (1 + 1 / freedom) / spread, weights @ each / weights.sum())
+        root = np.sqrt(2 * max(gain, 0) / inflation)
+        return float(np.log(2) + student.logsf(root, freedom)), shift
+
+
+def _conditions(model: FittedModel, rows: JudgedRows) -> list[Condition]:
+    """On some columns that the model leaves out, and on its own, weightiest first."""
+    encoder, table = model.encoder, rows.table
+    used = encoder.matched(table)
+    taken = {model.outcome.name, *(str(cells.name) for cells in used)}
+    found = []
+    for name, cells in ((str(name), cells) for name, cells in table.items()):
+        if name not in taken and len(found) < _MOST_LEFT_OUT:
+            kind = infer_kind(name, tidy_column(cells))
+            if kind not in ("id", "text", "constant") and not _is_design(cells, rows):
+                found.append(conditions_on(name, cells, kind))
+    order = np.argsort(-model.effect_importances[: len(used)], kind="stable")
+    for index in order[: _MOST_COLUMNS - len(found)]:
+        column = encoder.columns[index]
+        found.append(conditions_on(column.name, used[index], column.kind, column.codes))
+    copies = rows.sampling.copies(len(rows.y))
+    return [
+        condition
+        for conditions in found
+        for condition in conditions
+        if copies @ (holds := condition.holds()) >= FEWEST_ROWS and not holds.all()
+    ]
+
+
+def _is_design(cells: pd.Series, rows: JudgedRows) -> bool:
+    """Weights can depend on the outcome, and ranges of an id mean nothing."""
+    weights, groups = rows.sampling.weights, rows.sampling.groups
+    if weights is not None and np.array_equal(to_numbers(cells), weights):
+        return True
+    if groups is None:
+        return False
+    return np.array_equal(pd.factorize(group_numbers(cells))[0], pd.factorize(groups)[0])
+
+
+def _screen(
+    conditions: list[Condition], test: _Test, left: Bools
+) -> tuple[list[tuple[Condition, ...]], list[int]]:
+    """The likeliest segments among the rows `left`, and how many there are of each size."""
+    rows = np.flatnonzero(left)
+    rows = np.random.default_rng(0).permutation(rows)[: _MOST_CELLS // (len(conditions) + 1)]
+    holds = np.array([np.ones(len(rows)), *(own.holds(rows) for own in conditions)], np.float32)
+    p, copies, each = expit(test.log_odds[rows]), test.copies[rows], test.each[rows]
+    size, excess, variance = (
+        (holds * own.astype(np.float32)) @ holds.T
+        for own in (copies, copies * each * (test.y[rows] - p), copies * each**2 * p * (1 - p))
+    )
+    # Bernstein's bound, which one surprising row does not impress.
+    strength = excess**2 / (variance + np.abs(excess) / 3 + 1e-9)
+    column = pd.factorize(np.array([None, *(own.column for own in conditions)]))[0]
+    first, second = np.nonzero(np.triu(column[:, None] != column) & (size >= FEWEST_ROWS))
+    segments: list[tuple[Condition, ...]] = [()] * bool(size[0, 0] >= FEWEST_ROWS)
+    counts = [len(segments)]
+    for a, b in ((first[sort], second[sort]) for sort in (first == 0, first > 0)):
+        counts.append(len(a))
+        for best in np.argsort(-strength[a, b], kind="stable")[:_TESTED]:
+            segments.append(tuple(conditions[place - 1] for place in (a[best], b[best]) if place))
+    return segments, counts
+
+
+def _members(segment: tuple[Condition, ...], rows: int) -> Bools:
+    return np.all([np.ones(rows, dtype=bool), *(own.holds() for own in segment)], axis=0)
+
+
+def _spot(rows: JudgedRows, segment: tuple[Condition, ...], p_value: float) -> WeakSpot:
+    members, worth = _members(segment, len(rows.y)), rows.sampling.worth(rows.y)
+    shares = shares_in_bins(rows.y, members.astype(int), worth, rows.sampling)
+    observed, low, high = (float(own[1]) for own in shares)
+    return WeakSpot(
+        " and ".join(condition.text for condition in segment) or "All rows",
+        tuple(condition.column for condition in segment),
+        round(rows.sampling.copies(len(members)) @ members),
+        float(np.average(rows.probability[members], weights=worth[members])),
+        observed,
+        low,
+        high,
+        p_value,
+    )

@@ -1,0 +1,62 @@
+"""Fit to rows as they were sampled: with their weights, and validated by their split's rule."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from vlr_engine.arrays import Floats, Ints
+from vlr_engine.errors import InputError
+from vlr_engine.fitting.fit import ANONYMOUS_OUTCOME, fit_model
+from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.settings import Settings
+from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.outcome import Outcome
+from vlr_engine.tables.sampling import Sampling, has_both_classes
+
+
+def fit_dataset(data: Dataset, settings: Settings, **options: Any) -> FittedModel:
+    """Fit to the training rows. The model's notes keep the split and the weights."""
+    model = fit_sampled(
+        *data.train, settings_for(data, settings), data.train_sampling, data.outcome, **options
+    )
+    by_rule = data.date_column or data.group_column or data.test_file
+    notes = (*model.training.notes, *(data.split_notes() if by_rule else ()), *data.weight_notes())
+    return replace(model, training=replace(model.training, notes=notes))
+
+
+def settings_for(data: Dataset, settings: Settings) -> Settings:
+    """What the weights mean is said with the table, and overrides the settings."""
+    return replace(settings, weight_kind=data.weight_kind, prevalence=data.prevalence)
+
+
+def sampling_under(settings: Settings, sampling: Sampling | None) -> Sampling:
+    """`sampling`, or else that of independent rows, with any true share that the settings give."""
+    sampling = sampling or Sampling(weight_kind=settings.weight_kind)
+    return replace(sampling, prevalence=sampling.prevalence or settings.prevalence)
+
+
+def fit_sampled(
+    table: pd.DataFrame,
+    y: Floats,
+    settings: Settings,
+    sampling: Sampling,
+    outcome: Outcome = ANONYMOUS_OUTCOME,
+    **options: Any,
+) -> FittedModel:
+    """`options` go to `fit_model`."""
+    settings = replace(settings, weight_kind=sampling.weight_kind, prevalence=sampling.prevalence)
+    if settings.validation_fraction and sampling.has_rule:
+        options["validation_rows"] = _validation_rows(y, sampling, settings.validation_fraction)
+    return fit_model(table, y, settings, outcome, weights=sampling.weights, **options)
+
+
+def _validation_rows(y: Floats, sampling: Sampling, share: float) -> Ints:
+    kept, judging = sampling.hold_out(y, share)
+    if not (has_both_classes(y[kept]) and has_both_classes(y[judging])):
+        rows = "whole groups" if sampling.dates is None else "the latest rows"
+        raise InputError(
+            f"Setting {rows} aside for validation leaves only one class on one side. "
+            "Change the validation share, or set it to zero."
+        )
+    return judging

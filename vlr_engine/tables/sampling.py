@@ -1,0 +1,264 @@
+"""How rows came about: what each counts for, and which of them must stay together.
+
+Every split, fold and redraw asks this, so that they all follow one rule.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import logit
+from sklearn.model_selection import StratifiedKFold
+
+from vlr_engine.arrays import Bools, Floats, Ints
+from vlr_engine.errors import InputError
+from vlr_engine.tables.cells import is_gap
+from vlr_engine.tables.dates import date_order
+from vlr_engine.tables.labels import as_labels
+from vlr_engine.tables.outcome import stratified_split
+from vlr_engine.tables.weights import WEIGHT_KINDS, as_counts, checked_weights, towards_share
+
+FEWEST_GROUPS = 8
+"""Fewer groups or periods than this say too little of how they vary to be redrawn."""
+_PERIODS = 40
+_MOST_CASES = 10**15
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """Each array has an entry for each row. With none, rows are independent and count alike."""
+
+    weights: Floats | None = None
+    weight_kind: str = "frequency"
+    prevalence: float | None = None
+    """The true share of positives, if the rows were sampled by outcome."""
+    groups: Ints | None = None
+    dates: Floats | None = None
+
+    def __post_init__(self) -> None:
+        if self.weight_kind not in WEIGHT_KINDS:
+            raise InputError(f'Weights are "frequency" or "survey", not {self.weight_kind!r}.')
+        if self.prevalence is not None and not 0 < self.prevalence < 1:
+            raise InputError(
+                f"The true share of positives must lie between 0 and 1, not {self.prevalence}."
+            )
+
+    @classmethod
+    def of(
+        cls,
+        rows: int,
+        weights: Any = None,
+        weight_kind: str = "frequency",
+        prevalence: float | None = None,
+        *,
+        groups: Any = None,
+        dates: Any = None,
+    ) -> Self:
+        """From columns as they come, each with `rows` cells. Give `groups` or `dates`, not both."""
+        if groups is not None and dates is not None:
+            raise InputError("Rows are split by groups or by dates. Give one of the two.")
+        for name, cells in (("groups", groups), ("dates", dates)):
+            if cells is not None and np.shape(cells) != (rows,):
+                raise InputError(f"{name} must have one value for each of the {rows:,} rows.")
+        order = None if dates is None else date_order(pd.Series(dates), "dates")
+        if order is not None and np.isnan(order).any():
+            raise InputError(f"{np.isnan(order).sum():,} rows have no date. Leave them out.")
+        return cls(
+            None if weights is None else checked_weights(weights, rows),
+            weight_kind,
+            prevalence,
+            None if groups is None else group_numbers(pd.Series(groups)),
+            order,
+        )
+
+    def take(self, rows: Ints | Bools) -> Self:
+        weights, groups, dates = (
+            None if own is None else own[rows] for own in (self.weights, self.groups, self.dates)
+        )
+        return replace(self, weights=weights, groups=groups, dates=dates)  # type: ignore[arg-type]
+
+    def counted(self, y: Floats | Ints) -> Bools:
+        """The rows that have an outcome, a weight above zero and, if dates matter, a date."""
+        known = ~np.isnan(y if self.dates is None else y + self.dates)
+        return known if self.weights is None else known & (self.weights > 0)
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.weights is not None or self.prevalence is not None
+
+    @property
+    def has_rule(self) -> bool:
+        """Whether rows are split by groups or dates, and not at random."""
+        return self.groups is not None or self.dates is not None
+
+    def counts(self) -> Floats | None:
+        """The weights as a fit must take them: those of a survey add no certainty."""
+        return None if self.weights is None else as_counts(self.weights, self.weight_kind)
+
+    def copies(self, rows: int) -> Floats:
+        """How many separately observed cases each row is: only frequency weights add certainty."""
+        counts = self.weights is not None and self.weight_kind == "frequency"
+        return np.asarray(self.weights) if counts else np.ones(rows)
+
+    def worth(self, y: Floats | Ints) -> Floats:
+        """What each row counts for in a figure. In all, that is the sum of `copies`."""
+        worth = np.ones(len(y)) if self.weights is None else self.weights
+        if self.weights is not None and self.weight_kind == "survey":
+            worth = worth / worth.mean()
+        if self.prevalence is None:
+            return worth
+        return towards_share(np.asarray(y, dtype=float), worth, self.prevalence)
+
+    def true_share_shift(self, y: Floats | Ints) -> float:
+        """What turns log-odds among these rows into log-odds at the true share of positives."""
+        if self.prevalence is None:
+            return 0.0
+        return float(logit(self.prevalence) - logit(np.average(y, weights=self.weights)))
+
+    def clusters(self) -> Ints | None:
+        """Each row's group as 0, 1, …, if there are enough groups for intervals to rest on."""
+        if self.groups is None:
+            return None
+        numbers = np.unique(self.groups, return_inverse=True)[1]
+        return numbers if numbers.max(initial=0) + 1 >= FEWEST_GROUPS else None
+
+    def hold_out(self, y: Floats, share: float, seed: int = 0) -> tuple[Ints, Ints]:
+        """Positions of the rows kept and of about `share` of them held out: the latest, whole
+        groups, or some of each class. A row that is not `counted` is in neither."""
+        counted = self.counted(y)
+        if not (share and self.has_rule):
+            return stratified_split(np.where(counted, y, np.nan), share, seed)
+        rows = np.flatnonzero(counted)
+        if self.dates is not None:
+            held = _latest(self.dates[rows], share)
+        else:
+            held = _some_groups(np.asarray(self.groups)[rows], y[rows], share, seed)
+        return rows[~held], rows[held]
+
+    def folds(self, y: Ints, count: int, seed: int = 0) -> list[tuple[Ints, Ints]]:
+        """Training and test positions. With dates, the later half is cut into periods, and each
+        is predicted from all the rows before it."""
+        rarer = np.bincount(y, minlength=2).min()
+        if not 2 <= count <= rarer:
+            raise InputError(
+                f"Cannot make {count} folds: there must be at least 2, and each needs one of the "
+                f"{rarer} rows of the rarer class. Change the number of folds."
+            )
+        if self.dates is not None:
+            part, unit = _later_periods(self.dates, count), "periods"
+            masks = [(part < fold, part == fold) for fold in range(count)]
+        elif self.groups is not None:
+            part, unit = _dealt(self.groups, y, count, seed), "sets of whole groups"
+            masks = [(part != fold, part == fold) for fold in range(count)]
+        else:
+            return list(StratifiedKFold(count, shuffle=True, random_state=seed).split(y, y))
+        if not all(has_both_classes(y[mask]) for pair in masks for mask in pair):
+            raise InputError(
+                f"The rows cannot be cut into {count} {unit} that each hold both classes. "
+                "Use fewer folds, or another split."
+            )
+        return [(np.flatnonzero(train), np.flatnonzero(test)) for train, test in masks]
+
+    def redrawn(self, y: Floats, seed: int) -> tuple[Ints, Self]:
+        """A bootstrap sample, of whole groups, whole periods, or cases within each class."""
+        rng, counted = np.random.default_rng(seed), np.flatnonzero(self.counted(y))
+        own, y = self.take(counted), y[counted]
+        classes = [np.flatnonzero(y == label) for label in (0, 1)]
+        if (units := own._units()) is not None:
+            rows = np.repeat(np.arange(len(y)), _times_drawn(units, y, rng)[units])
+        elif own.weights is not None and own.weight_kind == "frequency":
+            counts = np.zeros(len(y))
+            for members in classes:
+                total = own.weights[members].sum()
+                cases = int(np.clip(round(total), 1, _MOST_CASES))
+                counts[members] = rng.multinomial(cases, own.weights[members] / total)
+            rows, own = np.flatnonzero(counts), replace(own, weights=counts)
+        else:
+            rows = np.concatenate([rng.choice(members, len(members)) for members in classes])
+        if not own.has_rule:  # a row's copies must not judge each other
+            own = replace(own, groups=np.arange(len(y)))
+        return counted[rows], own.take(rows)
+
+    def unit_redrawn(self) -> str:
+        """What `redrawn` draws, in the plural."""
+        if self._units() is None:
+            return "rows"
+        return "whole groups" if self.dates is None else "whole periods"
+
+    def _units(self) -> Ints | None:
+        units = self.groups if self.dates is None else _periods(self.dates, _PERIODS)
+        return Sampling(groups=units).clusters()
+
+
+INDEPENDENT = Sampling()
+
+
+def has_both_classes(y: Floats | Ints) -> bool:
+    return bool(0 < y.sum() < len(y))
+
+
+def group_numbers(cells: pd.Series) -> Ints:
+    """A number for each id. A row without one is a group of its own."""
+    codes, labels = as_labels(cells)
+    return np.where(is_gap(cells) | (codes < 0), len(labels) + np.arange(len(codes)), codes)
+
+
+def _latest(dates: Floats, share: float) -> Bools:
+    """The rows of one date stay together."""
+    distinct, sizes = np.unique(dates, return_counts=True)
+    if len(distinct) < 2:
+        return np.zeros(len(dates), dtype=bool)
+    later = len(dates) - np.cumsum(sizes)[:-1]
+    return dates > distinct[np.abs(later - share * len(dates)).argmin()]
+
+
+def _periods(dates: Floats, count: int) -> Ints:
+    """Each row's period, of up to `count` with about equally many rows."""
+    earlier = np.searchsorted(np.sort(dates), dates)
+    return earlier * count // len(dates)
+
+
+def _later_periods(dates: Floats, count: int) -> Ints:
+    """Periods 0 to `count` − 1 for the later half, or for more if it has too few dates."""
+    distinct, place, sizes = np.unique(dates, return_inverse=True, return_counts=True)
+    wanted = len(dates) * (1 + np.arange(count) / count) / 2
+    starts = np.searchsorted(np.cumsum(sizes) - sizes, wanted)
+    # Each period needs a date of its own.
+    starts = np.maximum.accumulate(starts - np.arange(count)).clip(max=len(distinct) - count)
+    return np.searchsorted(starts + np.arange(count), place, "right") - 1
+
+
+def _shuffled_groups(groups: Ints, y: Floats | Ints, seed: int) -> tuple[Ints, Ints, list[Ints]]:
+    """Each row's group, the groups' sizes, and the negative, mixed and positive ones, shuffled."""
+    _, own, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+    positives = np.bincount(own, y)
+    sort = (positives > 0).astype(int) + (positives == sizes)
+    order = np.random.default_rng(seed).permutation(len(sizes))
+    return own, sizes, [order[sort[order] == each] for each in range(3)]
+
+
+def _some_groups(groups: Ints, y: Floats, share: float, seed: int) -> Bools:
+    own, sizes, strata = _shuffled_groups(groups, y, seed)
+    held = np.zeros(len(sizes), dtype=bool)
+    for members in (stratum for stratum in strata if len(stratum) > 1):
+        wanted = share * sizes[members].sum()
+        fitting = members[sizes[members] <= max(1.5 * wanted, sizes[members].min())]
+        fitting = fitting[: len(members) - 1]
+        held[fitting[: np.abs(np.cumsum(sizes[fitting]) - wanted).argmin() + 1]] = True
+    return held[own]
+
+
+def _dealt(groups: Ints, y: Ints, count: int, seed: int) -> Ints:
+    own, sizes, strata = _shuffled_groups(groups, y, seed)
+    fold = np.empty(len(sizes), dtype=int)
+    fold[np.concatenate(strata)] = np.arange(len(sizes)) % count
+    return fold[own]
+
+
+def _times_drawn(units: Ints, y: Floats, rng: np.random.Generator) -> Ints:
+    count = units.max() + 1
+    while True:  # more than a third of all draws have both classes
+        times = np.bincount(rng.integers(count, size=count), minlength=count)
+        if has_both_classes(y[times[units] > 0]) or not has_both_classes(y):
+            return times
