@@ -1,10 +1,11 @@
 """Row blocks on every core, with results that do not depend on how many cores there are."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
+from itertools import repeat
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,12 +21,20 @@ _MOST_THREADS = 8  # beyond this the threads mostly wait for the interpreter
 class _Shared:
     lock = threading.Lock()
     fits = 0
-    limiter: Any = None
+    earlier: tuple[int, ...] = ()
 
 
 @cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+def _blas_libraries() -> list[Any]:
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+def _set_blas_threads(counts: Iterable[int]) -> None:
+    """From threadpoolctl 3.8 the first thread to set OpenBLAS's limit owns it, and the public call
+    does nothing in any other. Fits begin and end in any thread, so this goes beneath that rule.
+    """
+    for library, count in zip(_blas_libraries(), counts, strict=False):
+        getattr(library, "_real_set_num_threads", library.set_num_threads)(count)
 
 
 @cache
@@ -41,7 +50,8 @@ def single_threaded_blas() -> Iterator[None]:
     np.empty(4_000_000)
     with _Shared.lock:
         if _Shared.fits == 0:
-            _Shared.limiter = _controller().limit(limits=1, user_api="blas")
+            _Shared.earlier = tuple(library.num_threads for library in _blas_libraries())
+        _set_blas_threads(repeat(1))
         _Shared.fits += 1
     try:
         yield
@@ -49,7 +59,12 @@ def single_threaded_blas() -> Iterator[None]:
         with _Shared.lock:
             _Shared.fits -= 1
             if _Shared.fits == 0:
-                _Shared.limiter.restore_original_limits()
+                _set_blas_threads(_Shared.earlier)
+
+
+def single_threaded_openmp() -> AbstractContextManager[Any]:
+    """Unlike `threadpool_limits(1, "openmp")`, this does not reset the BLAS limit when it ends."""
+    return ThreadpoolController().select(user_api="openmp").limit(limits=1)
 
 
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
