@@ -1,12 +1,17 @@
 """The look that all charts share. Every colour reads on a white and on a near-black page."""
 
 import html
+import json
 import textwrap
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 from plotly.subplots import make_subplots
+
+from vlr_engine.charts.quick_figure import QuickFigure
 
 # Blue and orange stay apart under every common kind of colour blindness. Each stands for its
 # class, and for whatever pushes towards that class.
@@ -75,10 +80,26 @@ def new_figure(
     height: int = 360, *, x_title: str = "", y_title: str = "", **subplots: Any
 ) -> go.Figure:
     """An empty, transparent figure with its legend on top. `subplots` go to `make_subplots`."""
+    titles = subplots.get("subplot_titles") or ()
+    if titles:  # filled in below, so that figures with other titles share the empty one
+        subplots["subplot_titles"] = [str(place) if t else "" for place, t in enumerate(titles)]
+    figure = QuickFigure.like(_empty_figure(json.dumps(subplots, default=np.generic.item)))
+    if titles:
+        for annotation, title in zip(figure.layout.annotations, filter(None, titles), strict=False):
+            annotation.text = title
+    if x_title:
+        figure.update_xaxes(title_text=x_title)
+    if y_title:
+        figure.update_yaxes(title_text=y_title)
+    return figure.update_layout(height=height)
+
+
+@lru_cache(maxsize=128)
+def _empty_figure(subplots_as_json: str) -> go.Figure:
+    subplots = json.loads(subplots_as_json)
     figure = make_subplots(**subplots) if subplots else go.Figure()
     figure.layout.template = _TEMPLATE
     figure.update_layout(
-        height=height,
         margin={"l": 8, "r": 8, "t": 32, "b": 8, "pad": 2},
         paper_bgcolor=CLEAR,
         plot_bgcolor=CLEAR,
@@ -87,10 +108,7 @@ def new_figure(
         hoverlabel={"align": "left", "namelength": -1},
         legend={"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "bgcolor": CLEAR},
     )
-    figure.update_annotations(font_size=14)
-    figure.update_xaxes(title_text=x_title or None)
-    figure.update_yaxes(title_text=y_title or None)
-    return figure
+    return figure.update_annotations(font_size=14)
 
 
 def label(text: object, width: int | None = None, lines: int = 1) -> str:

@@ -1,0 +1,53 @@
+"""Plotly's own figure is the truth for the quick one."""
+
+import json
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from plotly.subplots import make_subplots
+
+from vlr_engine.charts.quick_figure import QuickFigure
+from vlr_engine.charts.style import diverging, new_figure
+
+GRID = {"rows": 2, "cols": 2, "specs": [[{}, None], [{}, {}]]}
+CHANGES = [
+    lambda f: f.update_layout(margin_t=4, margin={"l": 2}, paper_bgcolor="red", dragmode=False),
+    lambda f: f.update_layout(legend_title_text="A").update_layout(legend={"title_text": None}),
+    lambda f: f.update_layout(coloraxis=diverging(2), scene={"xaxis": {"title": "Text"}}),
+    lambda f: f.update_layout(xaxis7={"overlaying": "x", "range": (0, np.float64(1))}),
+    lambda f: f.update_layout(shapes=[{"type": "line"}], title="Text").add_vline(1),
+    lambda f: f.update_layout(margin_t=4).update_layout(margin={"l": 1}, overwrite=True),
+    lambda f: f.update_xaxes(tickvals=np.arange(3), title_font_size=9, col=1),
+    lambda f: f.update_yaxes(range=[1, 2], row=2, col=2).update_yaxes({"type": "log"}),
+    lambda f: f.update_xaxes(visible=False, selector={"anchor": "y2"}),
+    lambda f: f.update_xaxes(title="Text", rangebreaks=[{"values": [1]}]),
+    lambda f: f.update_layout(height=f.update_xaxes(nticks=50).layout.xaxis3.nticks),
+]
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_it_comes_out_as_plotly_s_own(change):
+    empty = make_subplots(**GRID)
+    before = empty.to_json()
+    quick, plain = (
+        json.loads(change(figure.add_bar(y=[1], row=2, col=2)).to_json())
+        for figure in (QuickFigure.like(empty), go.Figure(empty))
+    )
+    assert quick == plain
+    assert empty.to_json() == before
+
+
+@pytest.mark.parametrize("wrong", [{"heigth": 1}, {"height": "tall"}, {"margin": {"top": 1}}])
+def test_a_mistake_is_still_an_error(wrong):
+    with pytest.raises(ValueError, match="Invalid"):
+        new_figure().update_layout(**wrong)
+
+
+def test_figures_of_one_shape_keep_their_own_titles():
+    for titles in (["a", "", "b"], ["c", "", "d"]):
+        ours, plain = (
+            [(note.text, note.x) for note in make(cols=3, subplot_titles=titles).layout.annotations]
+            for make in (new_figure, make_subplots)
+        )
+        assert ours == plain
