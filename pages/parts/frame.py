@@ -5,6 +5,7 @@ from contextvars import ContextVar
 import streamlit as st
 
 from pages.parts.failures import guarded
+from pages.parts.uploads import finish_reading
 from pages.parts.visitor import recognise_visitor
 from vlr_engine.paths import ASSETS, DASHBOARD
 
@@ -36,6 +37,8 @@ def show_dashboard() -> None:
     st.logo(logo, size="large")
     st.html(_STYLE)
     recognise_visitor()
+    with st.empty():  # on every run, so that the page's elements keep their places
+        finish_reading()
     outside = _framed.set(True)
     try:
         with guarded():

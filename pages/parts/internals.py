@@ -39,3 +39,20 @@ def release_file(holder: str) -> None:
         media.clear_session_refs(holder)
         for _ in ("mark", "delete"):
             media.remove_orphaned_files()
+
+
+def is_connected(session: str) -> bool:
+    return runtime.exists() and runtime.get_instance().is_active_session(session)
+
+
+def drop_expired_sessions() -> None:
+    """Streamlit frees a closed tab's session only when another tab closes, two minutes later."""
+    if runtime.exists():
+        server: Any = runtime.get_instance()
+        sessions = server._session_mgr
+
+        def expire() -> None:
+            with sessions._storage_lock:
+                sessions._session_storage._cache.expire()
+
+        server._get_async_objs().eventloop.call_soon_threadsafe(expire)

@@ -1,5 +1,6 @@
 """Upload a table, see how it was read, and read it another way."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,14 +8,23 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.typing import UploadedFile
 
+from pages.parts import internals
 from pages.parts.syncing import bound
-from pages.parts.visitor import kept
+from pages.parts.visitor import kept, require_room
 from pages.parts.widgets import plain
 from vlr_engine.errors import InputError
 from vlr_engine.tables.reading import AmbiguousInput, Reading, ReadOptions, read_file
 
-_ENCODINGS = ["utf-8", "utf-16", *(f"cp{page}" for page in range(1250, 1259)), "cp932", "gbk"]
+Reader = Callable[[bytes, ReadOptions, str], Reading]
+
+_FORMATS = (
+    "CSV, Excel, OpenDocument, Parquet, SAS, Stata, SPSS or ARFF, as it was saved; "
+    "also as .gz or .zip."
+)
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)]
+_ENCODINGS = ["utf-8", "utf-16", *_CODE_PAGES, "gbk", "gb18030"]
 # Each option's label and choices. None, which leaves it to the reader, is added to each.
 _OPTIONS: dict[str, tuple[str, list[Any]]] = {
     "separator": ("Separator", [",", ";", "\t", "|", " "]),
@@ -44,8 +54,9 @@ def drop_zone(label: str, key: str, receive: Callable[[str, bytes], None], **opt
     turn = f"{key}-{turns.get(key, 0)}"
 
     def hand_over() -> None:
-        if (file := st.session_state[turn]) is not None:
+        if isinstance(file := st.session_state[turn], UploadedFile):
             turns[key] = turns.get(key, 0) + 1
+            internals.forget_upload(file.file_id)
             receive(file.name, file.getvalue())
 
     with st.container(key=key):
@@ -62,14 +73,16 @@ class TableUpload:
     refused: File | None = None
     problem: InputError | None = None
 
-    def show_uploader(self, label: str, accept: Callable[[str, Reading], None]) -> None:
+    def show_uploader(
+        self, label: str, accept: Callable[[str, Reading], None], read: Reader | None = None
+    ) -> None:
         """`accept` takes the table into the workspace, or refuses it with an `InputError`."""
-        formats = "CSV, TSV, Excel (xlsx, xls), OpenDocument or Parquet, as it was saved."
-        drop_zone(label, self.key, self._receive, help=formats)
+        drop_zone(label, self.key, self._receive, help=_FORMATS)
         with st.container():
             if self.waiting is not None:
-                with st.spinner("Reading the file…"):
-                    self._read(self.waiting, accept)
+                with st.spinner("Reading the file…"), _reading_lock():
+                    if self.waiting is not None:  # the run before may just have read it
+                        self._read(self.waiting, accept, read or read_file)
 
     def show_problem(self) -> None:
         """Why the last file was refused, with the controls that may settle it."""
@@ -88,7 +101,7 @@ class TableUpload:
                             args=(self.refused, option, choice),
                         )
                 self._show_options(self.refused, "refused")
-                st.button("Dismiss", key=f"{self.key}-dismiss", on_click=self.dismiss)
+                st.button("Dismiss", key=f"{self.key}-dismiss", on_click=self._forget_problem)
                 st.caption("Nothing has changed.", width="content")
 
     def show_reading(self, table: pd.DataFrame) -> None:
@@ -102,6 +115,11 @@ class TableUpload:
         self.waiting = self.refused
 
     def dismiss(self) -> None:
+        """Another table was chosen, so a file that is still being read is not wanted either."""
+        self.waiting = None
+        self._forget_problem()
+
+    def _forget_problem(self) -> None:
         self.refused = self.problem = None
 
     def _receive(self, name: str, content: bytes) -> None:
@@ -112,17 +130,28 @@ class TableUpload:
         options = ReadOptions() if option == "sheet" else file.options
         self.waiting = replace(file, options=replace(options, **{option: choice}))
 
-    def _read(self, file: File, accept: Callable[[str, Reading], None]) -> None:
-        self.waiting = None
+    def _read(self, given: File, accept: Callable[[str, Reading], None], read: Reader) -> None:
+        """`given` waits until this ends, so a run that is cut short leaves it to the next."""
+        file = given
         try:
-            reading = read_file(file.content, file.options, file.name)
+            require_room()
+            reading = read(file.content, file.options, file.name)
+            if self.waiting is not given:
+                return
             file = replace(file, reading=reading)
             accept(file.name, reading)
         except InputError as error:
+            # Its traceback and causes would keep the half-read table alive.
+            error.__cause__ = error.__context__ = None
             self.refused, self.problem = file, error.with_traceback(None)
+        except Exception:
+            self.waiting = None
+            raise
         else:
             self.accepted = file
-            self.dismiss()
+            self._forget_problem()
+        if self.waiting is given:
+            self.waiting = None
 
     def _show_options(self, file: File, role: str) -> None:
         found = file.reading.options if file.reading else ReadOptions()
@@ -161,6 +190,17 @@ def _choice_text(found: Any, chosen: Any, choice: Any) -> str:
         return str(_MARKS.get(choice, choice))
     known = chosen is None and found is not None
     return f"automatic ({_MARKS.get(found, found)})" if known else "automatic"
+
+
+def finish_reading() -> None:
+    """Before a page is drawn. A click starts a new run while the last may still be reading."""
+    if (lock := _reading_lock()).locked():
+        with st.spinner("Reading the file…"), lock:
+            pass
+
+
+def _reading_lock() -> threading.Lock:
+    return kept("reading", threading.Lock)
 
 
 def table_upload(key: str) -> TableUpload:

@@ -5,47 +5,29 @@ holds in `sessionStorage` and hands back after a reload in return for the old se
 The token is never in a URL, and works once.
 """
 
+import gc
+import logging
 import secrets
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import streamlit as st
 from streamlit import config
 
+from pages.parts import internals
+from pages.parts.states import State, StateStore, memory_budget
+from vlr_engine.errors import InputError
+
 T = TypeVar("T")
-State = dict[str, Any]
 
-
-class StateStore:
-    """The states of the latest visitors, by token. An open tab does not depend on its entry."""
-
-    def __init__(
-        self, capacity: int, lifetime: float, clock: Callable[[], float] = time.monotonic
-    ) -> None:
-        self._capacity, self._lifetime, self._clock = capacity, lifetime, clock
-        self._entries: dict[str, tuple[float, State]] = {}  # oldest first
-        self._lock = threading.Lock()
-
-    def put(self, token: str, state: State) -> None:
-        with self._lock:
-            self._entries.pop(token, None)
-            self._entries[token] = (self._clock(), state)
-            self._evict()
-
-    def take(self, token: str) -> State | None:
-        with self._lock:
-            self._evict()
-            entry = self._entries.pop(token, None)
-        return entry[1] if entry else None
-
-    def _evict(self) -> None:
-        latest = list(self._entries.items())[-self._capacity :]
-        expired = self._clock() - self._lifetime
-        self._entries = {token: entry for token, entry in latest if entry[0] > expired}
+_KEPT_SECONDS = 8 * 3600
+_MOST_STATES = 10_000  # for when they are too small for the budget to matter
+_SWEEP_SECONDS = 15
 
 
 @dataclass
@@ -55,7 +37,7 @@ class _Visitor:
     recognised: bool = False
 
 
-_store = StateStore(capacity=32, lifetime=8 * 3600)
+_store = StateStore(_MOST_STATES, _KEPT_SECONDS, budget=memory_budget())
 
 
 def kept(key: str, make: Callable[[], T]) -> T:
@@ -77,11 +59,39 @@ def recognise_visitor() -> None:
         visitor.state = _store.take(previous) or {}
         visitor.recognised = True
         slot.empty()
-    _store.put(visitor.token, visitor.state)
+        _start_housekeeping()
+    is_open = partial(internals.is_connected, internals.session_id())
+    _store.put(visitor.token, visitor.state, is_open)
+
+
+def require_room() -> None:
+    """Before taking in a file. The alternative is a server that dies with everyone's work."""
+    if not _store.has_room(_visitor().token):
+        raise InputError(
+            "Other visitors' tables fill this server's memory. Try again when some have left, "
+            "or ask whoever runs it for more."
+        )
+
+
+@cache
+def _start_housekeeping() -> None:
+    threading.Thread(target=_keep_house, daemon=True).start()
+
+
+def _keep_house() -> None:
+    """On a timer, since an idle server has no run of a page in which to do it."""
+    while True:
+        time.sleep(_SWEEP_SECONDS)
+        try:
+            internals.drop_expired_sessions()
+            if _store.sweep():
+                gc.collect()
+        except Exception:
+            logging.getLogger(__name__).exception("Housekeeping failed")
 
 
 def _visitor() -> _Visitor:
-    return st.session_state.setdefault("_visitor", _Visitor())
+    return st.session_state.get("_visitor") or st.session_state.setdefault("_visitor", _Visitor())
 
 
 def _previous_token(token: str) -> str:

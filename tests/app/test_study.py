@@ -55,3 +55,16 @@ def test_a_study_runs_and_goes_stale_when_its_plan_changes(visit):
     app.number_input("study-replications").set_value(2).run()
     assert app.warning[0].value.startswith("Stale")
     assert (app.dataframe[0].value[VINE] < 0).all()
+
+
+def test_a_stopped_study_keeps_the_data_sets_that_it_finished(visit):
+    app = open_section(visit("study"), "study", "Run the study")
+    app.pills("study-sizes").set_value([250])
+    app.number_input("study-columns").set_value(2)
+    app.number_input("study-replications").set_value(1000).run()
+    app.button("study-run").click().run()
+    finish_jobs(app.button("stop-study").click().run())
+    _, results = app.session_state["_visitor"].state["study"].study
+    finished = len(results.groupby(["model", "replication"]))
+    assert f"Stopped early: these are the {finished} of 2,000 data sets" in words(app)
+    assert 0 < finished < 100 and len(app.get("plotly_chart")) == 3

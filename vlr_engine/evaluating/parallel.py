@@ -1,15 +1,16 @@
 """Run independent tasks on this machine's cores or on a Dask cluster, with the same results."""
 
 import os
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from typing import TypeVar
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager, suppress
+from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
-from threadpoolctl import threadpool_limits
 
 from vlr_engine.errors import InputError
+from vlr_engine.evaluating.pool import in_processes
+from vlr_engine.fitting.workers import single_threaded_blas, single_threaded_openmp
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -17,10 +18,6 @@ Progress = Callable[[int, int], None]
 
 SCHEDULER_VARIABLE = "VLR_DASK_SCHEDULER"
 CONNECT_SECONDS = 10.0
-
-# A process has one pool of workers, and stopping a run kills it. So one run has the pool, and any
-# other works through its tasks in its own thread.
-_pool = threading.Lock()
 
 
 def run_all(
@@ -35,21 +32,30 @@ def run_all(
     `progress(done, total)` is called at the start and after each task; if it raises, the remaining
     tasks are dropped and the exception comes through.
     """
+    results = run_until(function, tasks, scheduler, progress)
+    return [results[number] for number in range(len(tasks))]
+
+
+def run_until(
+    function: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> dict[int, Result]:
+    """As `run_all`, but ends once `should_stop()`, with the finished tasks' results by position."""
     report = progress or (lambda done, total: None)
     report(0, len(tasks))
     results: dict[int, Result] = {}
-    with _cluster(scheduler) if scheduler else _local_cores():
-        run = Parallel(return_as="generator_unordered", batch_size=1)
-        calls = (delayed(_numbered)(function, *each) for each in enumerate(tasks))
-        with closing(run(calls)) as finished:
-            for number, result in finished:
-                results[number] = result
-                try:
-                    report(len(results), len(tasks))
-                except BaseException as stop:
-                    # Raised inside joblib, it cancels the rest without a warning about lost work.
-                    finished.throw(stop)
-    return [results[number] for number in range(len(tasks))]
+    calls = [(function, *each) for each in enumerate(tasks)]
+    finished = _on_cluster(scheduler, calls) if scheduler else in_processes(_numbered, calls)
+    with closing(finished):
+        for number, result in finished:
+            results[number] = result
+            report(len(results), len(tasks))
+            if should_stop():
+                break
+    return results
 
 
 def configured_scheduler() -> str | None:
@@ -63,20 +69,22 @@ def configured_scheduler() -> str | None:
 
 def _numbered(function: Callable[[Task], Result], number: int, task: Task) -> tuple[int, Result]:
     # Sums depend on the number of threads in their last digits, and a selection can turn on those.
-    with threadpool_limits(1):
+    with single_threaded_blas(), single_threaded_openmp():
         return number, function(task)
 
 
-@contextmanager
-def _local_cores() -> Iterator[None]:
-    has_pool = _pool.acquire(blocking=False)
-    try:
-        # Unlike multiprocessing, loky does not import __main__, which under Streamlit is the page.
-        with parallel_config("loky", n_jobs=-1 if has_pool else 1):
-            yield
-    finally:
-        if has_pool:
-            _pool.release()
+def _on_cluster(address: str, calls: Sequence[tuple]) -> Generator[Any]:
+    with _cluster(address):
+        run = Parallel(return_as="generator_unordered", batch_size=1)
+        with closing(run(delayed(_numbered)(*call) for call in calls)) as finished:
+            for result in finished:
+                try:
+                    yield result
+                except GeneratorExit:
+                    # An error raised inside joblib cancels the rest without a warning of lost work.
+                    with suppress(CancelledError):
+                        finished.throw(CancelledError())
+                    raise
 
 
 @contextmanager

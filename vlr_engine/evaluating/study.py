@@ -1,7 +1,7 @@
 """The paper's simulation study: many data sets, each fitted at several τ and by the rivals."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import product
@@ -13,7 +13,7 @@ import pandas as pd
 from vlr_engine.arrays import Floats
 from vlr_engine.errors import InputError
 from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, scores
-from vlr_engine.evaluating.parallel import Progress, run_all
+from vlr_engine.evaluating.parallel import Progress, run_until
 from vlr_engine.evaluating.rivals import PAPER_RIVALS, VINE
 from vlr_engine.evaluating.simulation import Draw, Strength, simulate
 from vlr_engine.fitting.fit import fit_model
@@ -61,16 +61,22 @@ class Plan:
 
 
 def run_study(
-    plan: Plan, scheduler: str | None = None, progress: Progress | None = None
+    plan: Plan,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> pd.DataFrame:
     """One row for each data set and `method`, and for the vine one for each `tau`.
 
     `auc` and `log_likelihood` (a row) are on test rows. `found_share` is the share of true edges
     that were selected, and `true_share` the share of the selected `edges` that are true; each is
-    NaN when there is nothing to divide by.
+    NaN when there is nothing to divide by. Once `should_stop()`, it returns the data sets finished.
     """
-    found = run_all(partial(_replicate, plan), plan.data_sets, scheduler, progress)
-    return pd.DataFrame([row for rows in found for row in rows])
+    # One replication after another, so that a stopped study covers every model and size.
+    order = sorted(plan.data_sets, key=lambda data_set: data_set[1])
+    found = run_until(partial(_replicate, plan), order, scheduler, progress, should_stop)
+    rows = {order[number]: each for number, each in found.items()}
+    return pd.DataFrame([row for data_set in plan.data_sets for row in rows.get(data_set, ())])
 
 
 def summarise(results: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Plan a study, run it in the background, and show what came of it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -58,7 +59,8 @@ def show() -> None:
 
 def _start(plan: Plan, scheduler: str | None, latest: _Latest) -> None:
     def work(report: Report) -> None:
-        latest.study = plan, run_study(plan, scheduler, report.counter("Data sets"))
+        progress = partial(report.count, "Data sets")
+        latest.study = plan, run_study(plan, scheduler, progress, report.should_stop)
 
     start_job(_JOB, work)
 
@@ -118,6 +120,14 @@ def _choose_plan() -> Plan | None:
 
 def _show_results(plan: Plan, results: pd.DataFrame) -> None:
     summary = summarise(results)
+    counts = results.groupby(["model", "n"])["replication"].nunique()
+    if counts.sum() < len(plan.data_sets):
+        st.info(
+            f"Stopped early: these are the {counts.sum():,} of {len(plan.data_sets):,} data sets "
+            "that had finished.",
+            icon=":material/stop_circle:",
+        )
+    replications = " to ".join(map(str, sorted({counts.min(), counts.max()})))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("The four methods", anchor=False)
         measure = remembered(
@@ -132,7 +142,7 @@ def _show_results(plan: Plan, results: pd.DataFrame) -> None:
         )
     show_chart(
         methods_chart(summary, measure),
-        f"Higher is better. Means and standard errors over replications ({plan.replications}): "
+        f"Higher is better. Means and standard errors over replications ({replications}): "
         f"{plan.p} columns, {plan.strength} interactions, and the vine at τ = 2 "
         f"{'with' if plan.shrinkage else 'without'} shrinkage.",
         key="study-methods",
@@ -152,7 +162,7 @@ def _show_results(plan: Plan, results: pd.DataFrame) -> None:
         "thirds of the way from 2 to log n.",
         key="study-thresholds",
     )
-    _show_recovery(plan, summary)
+    _show_recovery(summary)
     with st.container(horizontal=True):
         for name, file, rows in [
             ("every fit", "study", results),
@@ -161,15 +171,16 @@ def _show_results(plan: Plan, results: pd.DataFrame) -> None:
             csv_button(f"Download {name}", rows, f"{file}.csv")
 
 
-def _show_recovery(plan: Plan, summary: pd.DataFrame) -> None:
+def _show_recovery(summary: pd.DataFrame) -> None:
+    sizes = sorted(set(summary["n"].tolist()))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Finding the true edges", anchor=False)
         n = remembered(
             st.segmented_control,
             "Training rows",
             key="study-recovery-size",
-            default=plan.sizes[0],
-            options=plan.sizes,
+            default=sizes[0],
+            options=sizes,
             format_func="{:,} rows".format,
             required=True,
             label_visibility="collapsed",
