@@ -38,6 +38,10 @@ class Shelf:
                 slot.found.append(compute())
             return slot.found[0]
 
+    def shared(self, function: Callable[..., T]) -> Callable[..., T]:
+        """Decorates a function whose result depends on its positional arguments alone."""
+        return lambda *values: self.once((function, values), lambda: function(*values))
+
 
 examples = Shelf(128)
 lessons = Shelf(512)  # charts of up to 0.4 MB, one for each position of the controls

@@ -70,3 +70,14 @@ def test_every_term_that_a_page_asks_for_is_in_the_glossary():
     asked = re.findall(r'"([^"]+)"', "".join(re.findall(r"help_for\(([^)]*)\)", source)))
     assert asked
     assert set(asked) <= set(GLOSSARY)
+
+
+def test_a_second_visitor_is_shown_the_chart_that_the_first_was(visit, monkeypatch):
+    def chart(kendall_tau):
+        app = visit("learn").slider("margins-tau").set_value(kendall_tau).run()
+        return app.get("plotly_chart")[0].proto.spec
+
+    first = chart(0.15)
+    assert chart(0.2) != first
+    monkeypatch.delattr("pages.parts.lessons.margins.three_views")
+    assert chart(0.15) == first

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.glossary import help_for
 from pages.parts.lessons.layout import family_choice, idea, kendall_slider, try_this
+from pages.parts.public import lessons
 from pages.parts.visitor import kept
 from pages.parts.widgets import plain, remembered, show_chart
 from vlr_engine.charts.lessons.copulas import every_pair
@@ -42,7 +44,7 @@ def show() -> None:
         _trees(vine)
     with sample:
         show_chart(
-            every_pair(vine.sample(), {edge.variables for edge in vine.edges if edge.tree == 1}),
+            _sample_chart(vine),
             "A sample from this vine, as normal scores. Green pairs are joined in tree 1; grey "
             "pairs depend on each other only through other variables or later trees.",
             key="vine-sample",
@@ -55,6 +57,11 @@ def show() -> None:
         "and what it leaves over has its place in tree 4. And 1 × 2 and 3 × 4 share no variable, "
         "so no h-functions could condition both sides on the same one.",
     )
+
+
+@lessons.shared
+def _sample_chart(vine: HandBuiltVine) -> go.Figure:
+    return every_pair(vine.sample(), {edge.variables for edge in vine.edges if edge.tree == 1})
 
 
 def _presets(bench: _Bench) -> None:

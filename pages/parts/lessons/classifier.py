@@ -1,8 +1,10 @@
 """Lesson 5: from two copulas to a classifier."""
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.lessons.layout import family_choice, idea, kendall_slider, try_this
+from pages.parts.public import lessons
 from pages.parts.widgets import remembered, show_chart
 from vlr_engine.charts.lessons.classes import CLASS_NAMES, two_classes
 from vlr_engine.teaching.classifier import Classifier, ClassShape, classifier, gaussian_quadratic
@@ -29,8 +31,7 @@ def show() -> None:
             st.button(name, key=f"preset-{name}", width=150, on_click=_set, args=(preset,))
     with classes.container(gap="xxsmall"):
         shapes = _class_controls(0), _class_controls(1)
-    result = classifier(*shapes)
-    show_chart(two_classes(result), _reading(result), key="classifier-chart")
+    show_chart(*_chart_and_reading(*shapes), key="classifier-chart")
     try_this(
         "Choose Equal Gaussians, then Equal Claytons. Both times the classes share one copula. "
         "Does g vanish? Is the boundary straight?",
@@ -40,6 +41,12 @@ def show() -> None:
     )
     with st.expander("The mathematics, with the Gaussian pair's coefficients"):
         _mathematics(*shapes)
+
+
+@lessons.shared
+def _chart_and_reading(negative: ClassShape, positive: ClassShape) -> tuple[go.Figure, str]:
+    result = classifier(negative, positive)
+    return two_classes(result), _reading(result)
 
 
 def _set(shapes: tuple[ClassShape, ClassShape]) -> None:

@@ -3,9 +3,12 @@
 import streamlit as st
 
 from pages.parts.lessons.layout import idea, kendall_slider, try_this
+from pages.parts.public import lessons
 from pages.parts.widgets import remembered, show_chart
 from vlr_engine.charts.lessons.copulas import conditioning_steps
 from vlr_engine.teaching.conditioning import Beach
+
+_chart = lessons.shared(conditioning_steps)
 
 
 def show() -> None:
@@ -26,7 +29,7 @@ def show() -> None:
         left_over = kendall_slider("conditioning-second", 0.0, "Kendall's tau in tree 2")
     beach = Beach(driven, left_over)
     show_chart(
-        conditioning_steps(beach, temperature, sales),
+        _chart(beach, temperature, sales),
         f"The diamond's day sold more than {sales:.0%} of all days, and more than "
         f"**{beach.h(sales, temperature)[0]:.0%}** of days just as hot. Doing the same for every "
         "day's sales and sunburn turns the third picture into the fourth, which is what tree 2 "

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts.glossary import help_for
 from pages.parts.lessons.layout import family_choice, idea, kendall_slider, try_this
+from pages.parts.public import lessons
 from pages.parts.widgets import remembered, show_chart
 from vlr_engine.charts.lessons.copulas import family_portrait
 from vlr_engine.model.families.base import ROTATIONS
@@ -36,7 +37,7 @@ def show() -> None:
         )
     copula = copula_with(family, strength, rotation)
     show_chart(
-        family_portrait(copula),
+        lessons.once(("families", family, strength, rotation), lambda: family_portrait(copula)),
         f"This copula has parameter {copula.parameters[0, 0]:.2f} and Kendall's tau "
         f"{copula.tau:.2f}. A curve on the right that levels off above zero shows **tail "
         "dependence**: however rare the extreme, the other variable is likely to share it.",

@@ -1,9 +1,11 @@
 """Lesson 1: margins and dependence."""
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.glossary import help_for
 from pages.parts.lessons.layout import idea, kendall_slider, try_this
+from pages.parts.public import lessons
 from pages.parts.widgets import remembered, show_chart
 from vlr_engine.charts.lessons.copulas import three_scales
 from vlr_engine.teaching.margins import SHAPES, three_views
@@ -24,7 +26,7 @@ def show() -> None:
     with right:
         kendall_tau = kendall_slider("margins-tau", 0.5)
     show_chart(
-        three_scales(three_views((income, rent), kendall_tau)),
+        _chart(income, rent, kendall_tau),
         "The same 600 simulated households three times, with the margins in grey. The diamond is "
         "one household. Normal scores put the percentiles on a bell curve, which spreads out the "
         "corners.",
@@ -40,6 +42,11 @@ def show() -> None:
         st.markdown("Sklar's theorem splits a joint density into margins and a copula density:")
         st.latex(r"f(x_1, x_2) = f_1(x_1)\, f_2(x_2)\; c(u_1, u_2), \qquad u_j = F_j(x_j)")
         st.markdown(r"The $u_j$ are the uniforms, and $\Phi^{-1}(u_j)$ the normal scores.")
+
+
+@lessons.shared
+def _chart(income: str, rent: str, kendall_tau: float) -> go.Figure:
+    return three_scales(three_views((income, rent), kendall_tau))
 
 
 def _shape(column: str, default: str) -> str:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts.glossary import help_for
 from pages.parts.lessons.layout import idea, try_this
+from pages.parts.public import lessons
 from pages.parts.widgets import plain, remembered, show_chart
 from vlr_engine.charts.lessons.classes import selection_replay
 from vlr_engine.charts.style import ACCENT, NEUTRAL
@@ -45,7 +46,9 @@ def show() -> None:
     )
     stage = fits.stages[tau][position]
     show_chart(
-        selection_replay(fits, tau, position),
+        lessons.once(
+            ("selection", shrunk, tau, position), lambda: selection_replay(fits, tau, position)
+        ),
         f"{_account(fits, stage, position)} Test AUC is {stage.test_auc:.3f}. Lower log-loss is "
         f"better. Simulated data: {TRAINING_ROWS} training rows, {TEST_ROWS:,} test rows.",
         key="selection-chart",
