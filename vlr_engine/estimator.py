@@ -20,6 +20,7 @@ from vlr_engine.arrays import Floats
 from vlr_engine.errors import FitWarning, InputError
 from vlr_engine.explaining.contributions import Explanation, explain
 from vlr_engine.explaining.counterfactuals import Counterfactual, Limit, counterfactuals
+from vlr_engine.explaining.directions import directions
 from vlr_engine.explaining.drift import Drift
 from vlr_engine.explaining.reasons import Reason, reasons
 from vlr_engine.explaining.scoring import score_table
@@ -233,6 +234,16 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         """The probability from which `predict` says positive. It is saved with the model."""
         self.model_ = self._model.with_threshold(threshold)
         return self
+
+    def directions(self, X: Any = None, sample_weight: Any = None) -> pd.DataFrame:
+        """For each number, which way more of it moves the probability, and how often it does not.
+
+        Returns a DataFrame indexed by column name. `direction` is 1 or −1, on average over the
+        rows of `X` (by default the model's own sample of training rows); `against` is the share of
+        rows in which a small rise does the opposite; `imposed` marks the columns of `monotone`.
+        """
+        values = self._model.background if X is None else self._values(X)
+        return directions(self._model, values, Sampling.of(len(values), sample_weight).weights)
 
     def summary(self) -> str:
         return inference.summary(self._model)

@@ -1,12 +1,16 @@
 """The fitted log-odds written out, and what a reader must know before trusting its parts."""
 
+import numpy as np
+
 from vlr_engine.fitting.inference import coefficient_table
 from vlr_engine.model.copulas import PairCopula
-from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.fitted import FittedModel, row_blocks
+from vlr_engine.model.terms import Term
+from vlr_engine.tables.columns import Column
 
 NOT_THE_WHOLE_EFFECT = (
-    "A copula term has linear parts of its own, so for a column inside an edge the coefficient "
-    "alone is not its effect."
+    "An interaction has linear parts of its own, so for a column inside one the coefficient alone "
+    "is not its effect."
 )
 FITTED_TO_SEPARATE = (
     "The copulas are fitted to separate the classes, not to describe them, so their Kendall's tau "
@@ -15,6 +19,8 @@ FITTED_TO_SEPARATE = (
 STRUCTURE_TAKEN_AS_GIVEN = (
     "Intervals hold for the chosen edges, and ignore that these were chosen from the same rows."
 )
+_SYMBOLS = {"curve": "bend", "levels": "level", "free": "free", "pair": "g"}
+_MOST_CELLS = 24
 
 
 def formula(model: FittedModel) -> str:
@@ -29,25 +35,62 @@ def formula(model: FittedModel) -> str:
             names, coefficients["coefficient"], coefficients["transformed"], strict=True
         )
     ]
-    summands += [f"+ bend[{term.name}]" for term in model.terms if term.kind == "curve"]
-    summands += [f"+ g[{term.name}]" for term in model.interactions]
+    shaped = [term for term in model.terms if term.kind in _SYMBOLS]
+    summands += [f"+ {_SYMBOLS[term.kind]}[{term.name}]" for term in shaped]
     lines = [f"log-odds[{positive}] =", *(f"    {summand}" for summand in summands), ""]
 
+    definitions = [line for term in shaped for line in _as_table(model, term)]
     for link in log_odds.links:
-        lines += [
+        definitions += [
             f"g[{link.edge.label(names)}] =",
             f"    + log {_density(link.copulas[1])}, among {positive}",
             f"    − log {_density(link.copulas[0])}, among {negative}",
         ]
-    if log_odds.links:
-        lines.append("")
-    if "binary" in log_odds.margins.kinds:
-        lines.append("[A = b] and [A is missing] are 1 when true and 0 otherwise.")
-    if coefficients["transformed"].any():
-        lines.append("score[A] is the normal score of A among the training rows.")
-    if log_odds.curves:
-        lines.append("bend[A] is what A's curve adds to its straight line.")
-    return "\n".join([*lines, "probability = 1 / (1 + exp(−log-odds))"])
+    if definitions:
+        lines += [*definitions, ""]
+    return "\n".join([*lines, *_meanings(model), "probability = 1 / (1 + exp(−log-odds))"])
+
+
+def _meanings(model: FittedModel) -> list[str]:
+    kinds, columns = {term.kind for term in model.terms}, model.encoder.columns
+    meanings = {
+        "[A = b] and [A is missing] are 1 when true and 0 otherwise.": (
+            "binary" in model.log_odds.margins.kinds
+        ),
+        "[A is code c] is 1 where A holds that code.": any(column.codes for column in columns),
+        "In A's line, a gap or a code sits at the median, and its own summand moves it from "
+        "there.": any(c.is_numeric and (c.gap_share or c.codes) for c in columns),
+        "score[A] is the normal score of A among the training rows.": any(
+            column.transform for column in columns
+        ),
+        "bend[A] is what A's curve adds to its straight line, steps and single values "
+        "included.": "curve" in kinds,
+        "level[A] is the effect of A's value, shrunk toward the average.": "levels" in kinds,
+        "free[A × B] assumes no shape: it is a table, a curve for each level, or a surface.": "free"
+        in kinds,
+        "g is 0 for a row with a gap or a code in one of its columns.": bool(model.log_odds.gates),
+    }
+    return list(filter(meanings.get, meanings))
+
+
+def _as_table(model: FittedModel, term: Term) -> list[str]:
+    """A term of categories alone, written out for each of their values, the largest first."""
+    columns = [model.encoder.columns[index] for index in term.columns]
+    if any(column.is_numeric for column in columns):
+        return []
+    marks = [[*range(len(c.levels)), *[np.nan] * bool(c.gap_share)] for c in columns]
+    cells = np.stack(np.meshgrid(*marks, indexing="ij"), -1).reshape(-1, len(columns))
+    heights = np.empty(len(cells))
+    for block in row_blocks(len(cells)):
+        rows = np.tile([column.fill for column in model.encoder.columns], (len(cells[block]), 1))
+        rows[:, term.columns] = cells[block]
+        heights[block] = term.values(model.log_odds, model.design(rows))
+    lines = [f"{_SYMBOLS[term.kind]}[{term.name}] ="]
+    for cell in np.argsort(-np.abs(heights), kind="stable")[:_MOST_CELLS]:
+        shown = " and ".join(map(Column.show, columns, cells[cell]))
+        lines.append(f"    {_signed(heights[cell])} for {shown}")
+    rest = len(cells) - _MOST_CELLS
+    return lines + [f"    … and {rest:,} more, all nearer to 0"] * (rest > 0)
 
 
 def _signed(number: float) -> str:
