@@ -43,5 +43,6 @@ class Shelf:
         return lambda *values: self.once((function, values), lambda: function(*values))
 
 
+starting_points = Shelf(64)  # the example tables and the first model, too few ever to be dropped
 examples = Shelf(128)
 lessons = Shelf(512)  # charts of up to 0.4 MB, one for each position of the controls

@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any, TypeVar
 
 import pandas as pd
 
+from pages.parts import public
 from pages.parts.visitor import kept
 from vlr_engine.evaluating.examples import EXAMPLES, Example
 from vlr_engine.fitting.sampled import fit_dataset, settings_for
@@ -53,6 +53,24 @@ class Fit:
         if len(self._results) > _MOST_RESULTS:
             del self._results[next(iter(self._results))]
         return found
+
+    @property
+    def is_public(self) -> bool:
+        """Whether the table is an example, so that nothing worked out from it is private."""
+        example = example_of(self.data)
+        tables = (example_data(key).table for key, own in EXAMPLES.items() if own is example)
+        return any(self.data and self.data.table is table for table in tables)
+
+    def shared_result(self, name: str, compute: Callable[[], T]) -> T:
+        """As `result`, but for an example it is worked out once for all visitors with this model.
+
+        So it must depend on the model and `data` alone, and never be changed.
+        """
+        if not (self.data and self.is_public):
+            return self.result(name, compute)
+        model = self.model
+        key = repr((name, self.data.name, self.data.choices, model.settings, model.training.loglik))
+        return self.result(name, lambda: public.examples.once(key, compute))
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,14 +236,14 @@ def example_of(data: Dataset | None) -> Example | None:
     return next((own for own in EXAMPLES.values() if data and own.title == data.name), None)
 
 
-@cache
+@public.starting_points.shared
 def example_data(key: str) -> Dataset:
     example = EXAMPLES[key]
     table = example.load()
     return Dataset(example.title, table, Outcome.define(table, example.outcome, [example.positive]))
 
 
-@cache
+@public.starting_points.shared
 def _first_fit() -> Fit:
     return fitted(example_data(FIRST_EXAMPLE), Settings())
 

@@ -4,6 +4,7 @@ import threading
 import time
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ import pytest
 from pages.parts import jobs, public, turns, visitor
 from pages.parts.states import StateStore, memory_budget, size_of
 from pages.parts.turns import Ticket, Turns
-from pages.parts.workspace import NewRows
+from pages.parts.workspace import NewRows, example_data, fitted
 from tests.app.steps import upload, words, workspace_of
 from tests.app.test_jobs import finish, start
 from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.model.settings import Settings
 
 
 class Clock:
@@ -154,3 +156,15 @@ def test_a_public_result_is_worked_out_once_however_many_ask_at_once():
     with ThreadPoolExecutor(8) as visitors:
         found = set(visitors.map(lambda _: public.lessons.once(key, compute), range(8)))
     assert len(found) == len(calls) == 1
+
+
+def test_only_an_example_s_results_are_shared_and_only_for_the_same_model_and_split():
+    data = example_data("german_credit")
+
+    def result(data, tau=np.inf):
+        return fitted(data, Settings(tau=tau, max_trees=0)).shared_result("test", object)
+
+    first, namesake = result(data), replace(data, table=data.table.copy())
+    assert result(replace(data)) is first
+    others = [result(data, 9), result(replace(data, seed=1)), result(namesake), result(namesake)]
+    assert len({first, *others}) == 5

@@ -13,10 +13,10 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.naive_bayes import BernoulliNB, GaussianNB
 from sklearn.preprocessing import StandardScaler
-from threadpoolctl import threadpool_limits
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.evaluating.pairwise import pairwise_lasso
+from vlr_engine.fitting.workers import single_threaded_openmp
 from vlr_engine.tables.sampling import INDEPENDENT, Sampling, has_both_classes
 
 Scorer = Callable[[Floats], Floats]
@@ -93,11 +93,11 @@ def gradient_boosting(X: Floats, y: Ints, *, sampling: Sampling = INDEPENDENT) -
                 for role, part in (("", kept), ("_val", judging))
             }
     # On a busy machine, boosting's threads wait for each other and take many times longer than one.
-    with threadpool_limits(1, "openmp"):
+    with single_threaded_openmp():
         boosting.fit(**rows)
 
     def log_odds(rows: Floats) -> Floats:
-        with threadpool_limits(1, "openmp"):
+        with single_threaded_openmp():
             return boosting.decision_function(rows)
 
     return log_odds
