@@ -202,12 +202,17 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         return score_table(self._model, self._table(X), level)
 
     def explain(self, X: Any, by: str = "term") -> Explanation:
-        """Parts of the log-odds that add up exactly: centred terms, or Shapley values."""
+        """Parts of the log-odds that add up exactly, as `.baseline` and `.contributions`.
+
+        By "effect": all that each column does alone, then only the rest of each interaction. By
+        "term": the formula's own terms, centred. By "feature": each column's Shapley value.
+        """
         table = self._table(X)
         return explain(self._model, self._model.values(table), by, index=table.index)
 
-    def reasons(self, X: Any, row: int = 0, by: str = "term", count: int = 3) -> list[Reason]:
-        """What pushed the row at this position most each way. `str` of each is two sentences."""
+    def reasons(self, X: Any, row: int = 0, by: str = "effect", count: int = 3) -> list[Reason]:
+        """What pushed the row at this position most each way: up to `count` parts of `explain` for
+        each class. `str` of each is two sentences."""
         return reasons(explain(self._model, self._row(X, row)[None], by), count=count)
 
     def counterfactuals(

@@ -99,14 +99,20 @@ def test_a_loan_out_of_step_with_income_is_called_so():
     assert fact.startswith("loan of 72 is high for income of 34,000, where about 4")
 
 
-@pytest.mark.parametrize("threshold", [0.2, 0.5])
-def test_top_reasons_name_the_terms_that_pushed_most_towards_the_decision(threshold):
+@pytest.mark.parametrize(("threshold", "by"), [(0.2, "term"), (0.5, "term"), (0.5, "effect")])
+def test_top_reasons_name_the_terms_that_pushed_most_towards_the_decision(threshold, by):
     model, data = small_model()
     model, table = model.with_threshold(threshold), data.table.head(200)
     values = model.values(table)
-    found = top_reasons(model, values, count=4)
+    found = top_reasons(model, values, count=4, by=by)
     signs = np.where(model.probability(values) >= threshold, 1, -1)
-    pushes = explain(model, values).contributions.mul(signs, axis=0)
+    pushes = explain(model, values, by).contributions.mul(signs, axis=0)
+    if by == "effect":  # two mid-range values are no reason
+        past = data.train[0][["income", "loan", "spending"]]
+        low, high = (past.quantile(q, interpolation="nearest") for q in (0.25, 0.75))
+        middling = (table[list(past)] > low) & (table[list(past)] < high)
+        for name in pushes.filter(like="×"):
+            pushes.loc[middling[re.findall(r"\w+", name)[:2]].all(axis=1), name] = 0
     for row, texts in enumerate(found.to_numpy()):
         expected = pushes.iloc[row][lambda own: own > 0].nlargest(4).index
         assert list(texts[len(expected) :]) == [""] * (4 - len(expected))
@@ -141,7 +147,11 @@ def test_reasons_from_python():
     model, data = small_model()
     estimator = VineLogisticRegression.from_model(model)
     first = estimator.reasons(data.table, row=7)[0]
-    assert first.name == estimator.explain(data.table).contributions.iloc[7].abs().idxmax()
+    parts = estimator.explain(data.table, by="effect").contributions.iloc[7]
+    assert (first.name, first.contribution) == (
+        parts.abs().idxmax(),
+        pytest.approx(parts[first.name]),
+    )
     assert str(first).endswith(f"to “{first.towards}”.")
     with pytest.raises(InputError, match="2,000 rows"):
         estimator.reasons(data.table, row=2000)

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from scipy.special import expit, logit
 
 from vlr_engine.arrays import Floats
+from vlr_engine.charts.edges import interaction_edges
 from vlr_engine.charts.names import abridged, term_label
 from vlr_engine.charts.style import (
     CLASS_COLOURS,
@@ -193,10 +194,12 @@ def row_tree(
     width: int = 1000,
     selected: int | None = None,
 ) -> go.Figure:
-    """One tree, its edges coloured and sized by `parts`: the row's value of each link's term."""
+    """One tree, its edges coloured and sized by `parts`: the row's bar for each interaction."""
     largest = max(np.abs(parts).max(), 0.5)
     drawn = []
-    for index, (edge, value) in enumerate(zip(model.log_odds.edges, parts.tolist(), strict=True)):
+    for index, (edge, value) in enumerate(
+        zip(interaction_edges(model), parts.tolist(), strict=True)
+    ):
         text = _change(value if before is None else before[index], value)
         drawn.append(
             DrawnEdge(
@@ -205,6 +208,7 @@ def row_tree(
                 colour=CLASS_COLOURS[value > 0],
                 label=text,
                 hover=f"{text} log-odds, towards {model.outcome.labels[value > 0]}",
+                free=model.interactions[index].kind == "free",
             )
         )
-    return vine_tree(drawn, model.encoder.feature_names, tree, width=width, selected=selected)
+    return vine_tree(drawn, model.encoder.names, tree, width=width, selected=selected)

@@ -3,8 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from vlr_engine.charts.panels import label_ticks
+from vlr_engine.charts.rulers import MOST_NAMED, Ruler
 from vlr_engine.charts.style import ACCENT, CLASS_COLOURS, NEUTRAL, label, new_figure, translucent
+from vlr_engine.explaining.grids import is_stepped
 from vlr_engine.explaining.what_if import Response
 
 _Mark = tuple[float, float]
@@ -13,57 +14,65 @@ _Mark = tuple[float, float]
 def response_chart(
     curve: Response, threshold: float, now: _Mark, before: _Mark | None = None, height: int = 180
 ) -> go.Figure:
-    """`now` and `before` are the row's (value, probability). A gap is marked beside the curve."""
-    figure = new_figure(height)
-    hover = {
-        "hovertext": [
-            f"{label(curve.column.show(at), 40)}: {middle:.1%} ({low:.1%} to {high:.1%})"
-            for at, middle, low, high in zip(
+    """`now` and `before` are the row's (value, probability). A gap or a code gets its own slot."""
+    figure, column = new_figure(height), curve.column
+    many = not column.is_numeric and len(curve.at) > MOST_NAMED
+    at = curve.at[np.argsort(curve.probability)] if many else curve.at
+    marked = np.array([mark[0] for mark in (before, now) if mark])
+    ruler = Ruler(column, np.append(at, np.setdiff1d(marked, at)))
+    x = ruler.places(curve.at)
+    hovers = np.array(
+        [
+            f"{label(column.show(value), 40)}: {middle:.1%} ({low:.1%} to {high:.1%})"
+            for value, middle, low, high in zip(
                 curve.at, curve.probability, curve.low, curve.high, strict=True
             )
-        ],
-        "hoverinfo": "text",
-    }
-    if curve.column.is_numeric:
-        beside = curve.at[-1] + 0.12 * np.ptp(curve.at)
+        ]
+    )
+    joined = ~np.isin(curve.at, curve.singles) & column.is_numeric
+    if joined.any():
+        shape = "hvh" if is_stepped(column) else "linear"
         figure.add_scatter(
-            x=np.append(curve.at, curve.at[::-1]),
-            y=np.append(curve.low, curve.high[::-1]),
+            x=np.append(x[joined], x[joined][::-1]),
+            y=np.append(curve.low[joined], curve.high[joined][::-1]),
             mode="none",
+            line_shape=shape,
             fill="toself",
             fillcolor=translucent(ACCENT, 0.2),
             hoverinfo="skip",
         )
         figure.add_scatter(
-            x=curve.at, y=curve.probability, mode="lines", line_color=ACCENT, **hover
+            x=x[joined],
+            y=curve.probability[joined],
+            mode="lines",
+            line={"color": ACCENT, "shape": shape},
+            hovertext=hovers[joined],
+            hoverinfo="text",
         )
-    else:
-        beside = curve.at[-1] + 0.5
+    if not joined.all():
         reach = {
-            "array": curve.high - curve.probability,
-            "arrayminus": curve.probability - curve.low,
+            "array": (curve.high - curve.probability)[~joined],
+            "arrayminus": (curve.probability - curve.low)[~joined],
             "color": translucent(ACCENT, 0.35),
-            "thickness": 7,
+            "thickness": 1 if many else 7,
             "width": 0,
         }
         figure.add_scatter(
-            x=curve.at,
-            y=curve.probability,
+            x=x[~joined],
+            y=curve.probability[~joined],
             mode="markers",
-            marker_color=ACCENT,
+            marker={"color": ACCENT, "size": 3 if many else 6},
             error_y=reach,
-            **hover,
+            hovertext=hovers[~joined],
+            hoverinfo="text",
         )
-        figure.update_xaxes(label_ticks(curve.column.levels, room=36))
+    figure.update_xaxes(ruler.axis(room=36))
     for mark, colour in [(before, NEUTRAL), (now, CLASS_COLOURS[int(now[1] >= threshold)])]:
         if mark:
-            placed = curve.at[0] <= mark[0] <= curve.at[-1]
             figure.add_scatter(
-                x=[mark[0] if placed else beside],
+                x=ruler.places(np.array(mark[:1])).tolist(),
                 y=[mark[1]],
-                mode="markers+text",
-                text="" if placed else "missing " if np.isnan(mark[0]) else "unseen ",
-                textposition="middle left",
+                mode="markers",
                 marker={"color": colour, "size": 13, "line": {"color": "white", "width": 1.5}},
                 cliponaxis=False,
                 hoverinfo="skip",

@@ -106,8 +106,10 @@ class Cases:
         return int(rows[misfit.argmin()])
 
     def sorted_rows(self, column: int | None, descending: bool, count: int) -> Ints:
-        """The first rows by a column's values, or by probability. Gaps come last."""
+        """The first rows by a column's values, or by probability. Gaps and codes come last."""
         keys = self.log_odds if column is None else self.values[:, column]
+        if column is not None:
+            keys = np.where(self.model.encoder.columns[column].is_code(keys), np.nan, keys)
         return np.argsort(-keys if descending else keys, kind="stable")[:count]
 
     def listing(

@@ -1,13 +1,12 @@
 """Small changes to a row that flip its decision.
 
-A beam search changes one more column at each step, over round values within the central 98% of
-the training rows, and never leaves the region with data. Each result is then drawn back towards
-the row as far as it can go. Every candidate is scored by the model itself.
+A beam search changes one more column at each step, over the values that `Moves` allows, and never
+leaves the region with data. Each result is then drawn back towards the row as far as it can go.
+Every candidate is scored by the model itself.
 """
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy.special import logit
@@ -15,13 +14,14 @@ from scipy.special import logit
 from vlr_engine.arrays import Bools, Floats, Ints
 from vlr_engine.errors import InputError
 from vlr_engine.explaining.facts import check_count
+from vlr_engine.explaining.moves import Limit as Limit
+from vlr_engine.explaining.moves import Moves
 from vlr_engine.explaining.region import Region
-from vlr_engine.explaining.standing import rounded, spread
+from vlr_engine.explaining.standing import absent, spread
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.tables.columns import POOLED_LEVEL, Column
+from vlr_engine.tables.columns import Column
 from vlr_engine.tables.labels import quoted
 
-Limit = Literal["fixed", "up", "down"]
 LIMITS: dict[Limit, str] = {
     "fixed": "cannot change",
     "up": "can only rise",
@@ -34,7 +34,6 @@ _LABEL_COST = 1.0  # also of filling a gap
 _BEAM = 6
 _MOST_COLUMNS = 24
 _MOST_CHANGES = 12
-_FEW_VALUES = 15
 
 
 @dataclass(frozen=True)
@@ -64,17 +63,19 @@ def counterfactuals(
     """Up to `count` different ways to flip the decision, the smallest first; none if none is found.
 
     `limits` says of a column that it is "fixed", or may only go "up" or "down". The gap of a column
-    without a limit may be filled, with its typical value only.
+    without a limit may be filled, with its typical value only. A special code is never changed or
+    proposed, and dummy columns of one category change together.
     """
     check_count(count)
-    search = _Search(model, row, _checked(model, limits or {}))
+    moves = Moves(model, row, _checked(model, limits or {}))
+    search = _Search(model, moves)
     found = search.flips(count)
     chosen: list[Floats] = []
     for _ in range(3 * count):
         if len(chosen) == count or not len(found):
             break
         # A column that an earlier proposal changes counts double, so that proposals differ.
-        used = search.changed(np.array([row, *chosen])).any(axis=0)
+        used = search.changed(np.array([moves.row, *chosen])).any(axis=0)
         best = (search.costs(found) * (1 + used)).sum(axis=1).argmin()
         proposal = search.drawn_back(found[best])
         own = search.changed(proposal)
@@ -83,7 +84,7 @@ def counterfactuals(
             chosen.append(proposal)
         found = found[~search.changed(found)[:, own].all(axis=1)]
     chosen.sort(key=lambda values: search.costs(values).sum())
-    return [_described(model, row, values) for values in chosen]
+    return [_described(model, row, moves.unfolded(values[None])[0]) for values in chosen]
 
 
 def changes_between(model: FittedModel, before: Floats, after: Floats) -> tuple[Change, ...]:
@@ -121,31 +122,16 @@ def _checked(model: FittedModel, limits: Mapping[str, Limit]) -> Mapping[str, Li
     return limits
 
 
-def _options(column: Column, value: float, limit: Limit | None, steps: int) -> Floats:
-    """The other values that a column may take."""
-    if limit == "fixed" or (limit and np.isnan(value)):
-        return np.zeros(0)
-    if np.isnan(value):
-        return np.array([column.fill])
-    if not column.is_numeric:
-        found = np.flatnonzero([level != POOLED_LEVEL for level in column.levels]).astype(float)
-    elif len(central := np.unique(column.percentiles[1:-1])) <= _FEW_VALUES:
-        found = central
-    else:
-        # Percentiles serve the bulk of a skewed column, and even steps its tails.
-        spaced = np.linspace(central[0], central[-1], steps)
-        found = np.unique(rounded(column, np.append(spaced, central[:: max(100 // steps, 1)])))
-        found = found[(found >= central[0]) & (found <= central[-1])]
-    return found[{"up": found > value, "down": found < value, None: found != value}[limit]]
-
-
 class _Search:
-    def __init__(self, model: FittedModel, row: Floats, limits: Mapping[str, Limit]) -> None:
-        self._model, self._row, self._limits = model, row, limits
+    """Over the folded rows of `Moves`."""
+
+    def __init__(self, model: FittedModel, moves: Moves) -> None:
+        self._model, self._moves, self._row = model, moves, moves.row
         self._columns, self._region = model.encoder.columns, Region(model)
-        self._sign = -1 if model.probability(row[None])[0] >= model.threshold else 1
-        numeric = np.array([column.is_numeric for column in self._columns], dtype=bool)
-        self._measurable = numeric & ~np.isnan(row)
+        self._start = moves.unfolded(moves.row[None])
+        self._sign = -1 if model.probability(self._start)[0] >= model.threshold else 1
+        cells = zip(self._columns, self._row, strict=True)
+        self._measurable = np.array([c.is_numeric and not absent(c, v) for c, v in cells], bool)
         self._spreads = np.array([spread(c) if c.is_numeric else 1.0 for c in self._columns])
 
     def changed(self, values: Floats) -> Bools:
@@ -158,7 +144,7 @@ class _Search:
 
     def flips(self, count: int) -> Floats:
         """Rows that flip the decision: the cheapest one for each set of changed columns."""
-        options = [self._options(j, steps=10) for j in range(len(self._columns))]
+        options = [self._moves.options(j, steps=10) for j in range(len(self._columns))]
         columns = np.repeat(np.arange(len(options)), [len(own) for own in options])
         targets = np.concatenate([np.zeros(0), *options])
         beam, found = self._row[None], np.zeros((0, len(self._row)))
@@ -174,7 +160,7 @@ class _Search:
                 kept = np.isin(columns, promising)
                 columns, targets = columns[kept], targets[kept]
             useful = progress > start
-            useful[useful] = self._region.holds(rows[useful], self._row)
+            useful[useful] = self._is_usual(rows[useful])
             rows, progress = rows[useful], progress[useful]
             costs, flipped = self.costs(rows).sum(axis=1), progress >= 0
             found = np.vstack([found, self._best_of_each_set(rows[flipped], costs[flipped])])
@@ -196,24 +182,25 @@ class _Search:
     def drawn_back(self, values: Floats) -> Floats:
         """Undo or shorten one change at a time, for as long as the decision stays flipped."""
         own = np.flatnonzero(self.changed(values)).tolist()
-        options = [np.append(self._options(j, steps=50), self._row[j]) for j in own]
+        options = [np.append(self._moves.options(j, steps=50), self._row[j]) for j in own]
         columns, targets = np.repeat(own, [len(o) for o in options]), np.concatenate(options)
         while True:
             rows = _moved(np.tile(values, (len(columns), 1)), columns, targets)
             rows = rows[self.costs(rows).sum(axis=1) < self.costs(values).sum() - 1e-9]
             rows = rows[self._progress(rows) >= 0]
-            rows = rows[self._region.holds(rows, self._row)]
+            rows = rows[self._is_usual(rows)]
             if not len(rows):
                 return values
             values = rows[self.costs(rows).sum(axis=1).argmin()]
 
-    def _options(self, index: int, steps: int) -> Floats:
-        column = self._columns[index]
-        return _options(column, self._row[index], self._limits.get(column.name), steps)
+    def _is_usual(self, rows: Floats) -> Bools:
+        return self._region.holds(self._moves.unfolded(rows), self._start[0])
 
     def _progress(self, rows: Floats) -> Floats:
         """In log-odds; zero or more once the decision has flipped."""
-        past = self._model.decision_function(rows) - logit(self._model.threshold)
+        past = self._model.decision_function(self._moves.unfolded(rows)) - logit(
+            self._model.threshold
+        )
         return self._sign * past - _MARGIN
 
     def _best_of_each_set(self, rows: Floats, badness: Floats) -> Floats:

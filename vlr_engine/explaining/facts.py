@@ -1,18 +1,25 @@
-"""What can truthfully be said of a row's values, in words that need no statistics."""
+"""What can truthfully be said of a row's values, in words that need no statistics.
+
+Every sentence takes a column's name and value from `named`, `clause` or `column_fact`.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
 import numpy as np
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Bools, Floats, Ints
 from vlr_engine.errors import InputError
-from vlr_engine.explaining.standing import normal_scorer, rounded, value_at
+from vlr_engine.explaining.grids import few_values
+from vlr_engine.explaining.standing import absent, normal_scorer, rounded, value_at
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import POOLED_LEVEL, UNSEEN, Column
 
+BOTH_ORDINARY = "are both ordinary."
+QUARTERS = ("low", "mid-range", "high")
 _NOTABLE = 0.67  # the normal score beyond which a value is in the top or bottom quarter
 _OUT_OF_STEP, _A_LITTLE = 1.0, 0.5
+_FEWEST_PEERS = 10
 _TIED = 0.2  # the correlation from which one column says something of another
 
 
@@ -32,17 +39,58 @@ def signed(value: float) -> str:
     return f"{value:+z.2f}".replace("-", "−")
 
 
+def quarters(column: Column, values: Floats) -> Ints:
+    """Positions in `QUARTERS`: the training rows' bottom quarter, middle half or top quarter."""
+    low, high = column.percentiles[25], column.percentiles[75]
+    return 1 + ((values >= high) & (values > low)) - ((values <= low) & (values < high))
+
+
+def is_measure(column: Column, value: float) -> bool:
+    """Whether it is a number on a scale, and not a label, a gap, a code or one of a few numbers."""
+    return few_values(column) is None and not absent(column, np.array(value))
+
+
+def ordinary(column: Column, values: Floats) -> Bools:
+    """Which are numbers on a scale, and in the middle half of it."""
+    if few_values(column) is not None:
+        return np.zeros(values.shape, dtype=bool)
+    return ~absent(column, values) & (quarters(column, values) == 1)
+
+
+def named(column: Column, value: float) -> str:
+    """As the subject of a sentence: "Age of 34", "Sex being “female”"."""
+    if column.is_numeric and not absent(column, np.array(value)):
+        return f"{column.name} of {column.show(value)}"
+    return f"{column.name} being {_state(column, value)}"
+
+
+def clause(column: Column, value: float) -> str:
+    """Such as "Age is low (19)" or "Sex is “female”"."""
+    if is_measure(column, value) and not ordinary(column, np.array(value)):
+        word = QUARTERS[int(quarters(column, np.array(value)))]
+        return f"{column.name} is {word} ({column.show(value)})"
+    return f"{column.name} is {_state(column, value)}"
+
+
+def _state(column: Column, value: float) -> str:
+    shown = column.show(value)
+    if column.is_numeric or np.isnan(value) or value == UNSEEN:
+        return shown
+    return "one of its rare values" if shown == POOLED_LEVEL else f"“{shown}”"
+
+
 def column_fact(column: Column, value: float) -> str:
     """The value beside what is typical."""
     if np.isnan(value):
-        return f"{column.name} is missing, so the typical {column.show(column.fill)} stands in."
+        return gap_fact(column, value)
+    if value in column.codes:
+        share = percent(column.code_shares[column.codes.index(value)])
+        return f"{clause(column, value)}, as in {share} of past cases."
     if value == UNSEEN and not column.is_numeric:
         return f"{column.name} has a value that no past case had."
     if not column.is_numeric:
         share = column.level_shares[int(value)] * (1 - column.gap_share)
-        shown = column.show(value)
-        shown = "one of its rare values" if shown == POOLED_LEVEL else f"“{shown}”"
-        return f"{column.name} is {shown}, as in {percent(share)} of past cases."
+        return f"{clause(column, value)}, as in {percent(share)} of past cases."
     opening, typical = f"{column.name} is {column.show(value)}", column.show(column.fill)
     if column.show(value) == typical:
         return f"{opening}, which is typical."
@@ -51,57 +99,82 @@ def column_fact(column: Column, value: float) -> str:
     else:
         side, passed = "lower", len(column.percentiles) - bisect_right(column.percentiles, value)
     cases = "any past case" if passed > 100 else f"{passed - 1}% of past cases"
+    cases += " without a code" * bool(column.codes)
     return f"{opening}, {side} than in {cases} (typical: {typical})."
 
 
 def gap_fact(column: Column, value: float) -> str:
+    if np.isnan(value) and not column.gap_share:
+        return f"{column.name} is missing, which it never was in past cases."
     if np.isnan(value):
         return f"{column.name} is missing, as in {percent(column.gap_share)} of past cases."
     return f"{column.name} is filled in, as in {percent(1 - column.gap_share)} of past cases."
 
 
 def combination_fact(model: FittedModel, positions: Sequence[int], row: Floats) -> str:
-    """How the first two of these numeric columns stand to each other, given the others.
+    """How the values of the first two of these columns stand to each other, given the others.
 
     It is judged from the background rows, not from the copulas, which are fitted to separate the
     classes and need not describe them.
     """
+    cells = [(model.encoder.columns[j], row[j]) for j in positions]
+    names = [named(*cell) for cell in cells]
+    if not all(column.is_numeric and not absent(column, value) for column, value in cells):
+        names = [name.replace(" being missing", " missing") for name in names]
+        return f"{names[0]} comes with {' and '.join(names[1:])}."
+    if sentence := out_of_step(model, positions, row):
+        return sentence
+    setting = f"For {' and '.join(names[2:])}, " if names[2:] else ""
+    first, second = (word or "ordinary" for word in _words(_apart(_scores(model, positions, row))))
+    if first == second:
+        return f"{setting}{names[0]} and {names[1]} are both {first}."
+    return f"{setting}{names[0]} is {first} while {names[1]} is {second}."
+
+
+def out_of_step(model: FittedModel, positions: Sequence[int], row: Floats) -> str | None:
+    """A sentence, if the first two columns move together and the row's numbers do not."""
+    columns, values = [model.encoder.columns[j] for j in positions], row[list(positions)]
+    if not all(map(is_measure, columns, values)):
+        return None
+    scores = _scores(model, positions, row)
+    if len(scores) <= _FEWEST_PEERS:
+        return None
+    apart, given = _apart(scores), list(range(2, len(columns)))
+    if abs(np.mean(apart[0][1:] * apart[1][1:])) < _TIED:
+        return None
+    jointly = [_surprise(scores, side, [1 - side, *given]) for side in (0, 1)]
+    side = int(abs(jointly[1][0][0]) > abs(jointly[0][0][0]))
+    surprise, expected = jointly[side][0][0], jointly[side][1]
+    usual = rounded(columns[side], np.array([value_at(columns[side], expected)]))[0]
+    worth_saying = abs(surprise) > (_OUT_OF_STEP if any(_words(apart)) else _A_LITTLE)
+    if not (worth_saying and surprise * (values[side] - usual) > 0):
+        return None
+    names = list(map(named, columns, values))
+    degree = "" if abs(surprise) > _OUT_OF_STEP else "a little "
+    return (
+        f"{names[side]} is {degree}{'high' if surprise > 0 else 'low'} for "
+        f"{' and '.join([names[1 - side], *names[2:]])}, "
+        f"where about {columns[side].show(usual)} is usual."
+    )
+
+
+def _scores(model: FittedModel, positions: Sequence[int], row: Floats) -> Floats:
+    """Normal scores of the row, then of the background rows that have all of these numbers."""
     columns = [model.encoder.columns[j] for j in positions]
-    values = row[list(positions)]
-    named = [_named(column, value) for column, value in zip(columns, values, strict=True)]
-    if np.isnan(values).any():
-        return f"{named[0]} comes with {' and '.join(named[1:])}."
-    rows = np.vstack([values, model.background[:, positions]])
-    scores = np.column_stack([normal_scorer(c)(v) for c, v in zip(columns, rows.T, strict=True)])
-    given = list(range(2, len(columns)))
-    setting = f"For {' and '.join(named[2:])}, " if given else ""
-
-    apart = [_surprise(scores, side, given)[0] for side in (0, 1)]
-    words = ["high" if z[0] > _NOTABLE else "low" if z[0] < -_NOTABLE else "" for z in apart]
-    tied = abs(np.mean(apart[0][1:] * apart[1][1:])) >= _TIED
-    if tied:
-        jointly = [_surprise(scores, side, [1 - side, *given]) for side in (0, 1)]
-        side = int(abs(jointly[1][0][0]) > abs(jointly[0][0][0]))
-        surprise, expected = jointly[side][0][0], jointly[side][1]
-        usual = rounded(columns[side], np.array([value_at(columns[side], expected)]))[0]
-        worth_saying = abs(surprise) > (_OUT_OF_STEP if any(words) else _A_LITTLE)
-        if worth_saying and surprise * (values[side] - usual) > 0:
-            degree = "" if abs(surprise) > _OUT_OF_STEP else "a little "
-            return (
-                f"{named[side]} is {degree}{'high' if surprise > 0 else 'low'} for "
-                f"{' and '.join([named[1 - side], *named[2:]])}, "
-                f"where about {columns[side].show(usual)} is usual."
-            )
-    if words[0] == words[1]:
-        return f"{setting}{named[0]} and {named[1]} are both {words[0] or 'ordinary'}."
-    first, second = (word or "ordinary" for word in words)
-    return f"{setting}{named[0]} is {first} while {named[1]} is {second}."
+    cells = np.vstack([row, model.background])[:, list(positions)].T
+    complete = ~np.any(list(map(absent, columns, cells)), axis=0)
+    pairs = zip(columns, cells[:, complete], strict=True)
+    return np.column_stack([normal_scorer(column)(own) for column, own in pairs])
 
 
-def _named(column: Column, value: float) -> str:
-    if np.isnan(value):
-        return f"{column.name} missing (taken as {column.show(column.fill)})"
-    return f"{column.name} of {column.show(value)}"
+def _apart(scores: Floats) -> list[Floats]:
+    """The first two columns' scores, each given the conditioning ones."""
+    given = list(range(2, scores.shape[1])) if len(scores) > _FEWEST_PEERS else []
+    return [_surprise(scores, side, given)[0] for side in (0, 1)]
+
+
+def _words(apart: list[Floats]) -> list[str]:
+    return ["high" if z[0] > _NOTABLE else "low" if z[0] < -_NOTABLE else "" for z in apart]
 
 
 def _surprise(scores: Floats, target: int, known: list[int]) -> tuple[Floats, float]:

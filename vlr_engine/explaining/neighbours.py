@@ -4,7 +4,7 @@ import numpy as np
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.explaining.importance import column_weights
-from vlr_engine.explaining.standing import filled, spread
+from vlr_engine.explaining.standing import absent, spread
 from vlr_engine.model.fitted import FittedModel
 
 _UNLIKE = 2.0  # what another label counts for: the mean squared gap between two random numbers
@@ -15,16 +15,17 @@ def most_similar(model: FittedModel, row: Floats, among: Floats, count: int = 10
     """Positions in `among`, the nearest first.
 
     The distance sums each column's squared difference in spreads, weighted by its importance.
+    A gap or a code is a label of its own.
     """
     distances = np.zeros(len(among))
     for column, weight, own, others in zip(
         model.encoder.columns, column_weights(model), row, among.T, strict=True
     ):
-        gaps = filled(column, others) - filled(column, own)
-        if column.is_numeric:
-            unlike = np.minimum(np.abs(gaps) / spread(column), _MOST_UNLIKE**0.5) ** 2
-        else:
-            unlike = _UNLIKE * (gaps != 0)
-        distances += weight * (unlike + _UNLIKE * (np.isnan(others) != np.isnan(own)))
+        alike = (others == own) | (np.isnan(others) & np.isnan(own))
+        unlike = _UNLIKE * ~alike
+        if column.is_numeric and not absent(column, own):
+            apart = np.minimum(np.abs(others - own) / spread(column), _MOST_UNLIKE**0.5) ** 2
+            unlike = np.where(absent(column, others), unlike, apart)
+        distances += weight * unlike
     nearest = np.argpartition(distances, min(count, len(among)) - 1)[:count]
     return nearest[np.argsort(distances[nearest], kind="stable")]

@@ -4,24 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from vlr_engine.arrays import Floats, Ints
-from vlr_engine.explaining.contributions import Explanation
-from vlr_engine.explaining.facts import check_count, column_fact, combination_fact, gap_fact
+from vlr_engine.arrays import Bools, Floats, Ints
+from vlr_engine.errors import InputError
+from vlr_engine.explaining import facts
+from vlr_engine.explaining.combinations import combination_reason
+from vlr_engine.explaining.contributions import Explanation, explain
+from vlr_engine.explaining.grids import few_values
+from vlr_engine.explaining.interactions import switched_off_by
 from vlr_engine.model.fitted import FittedModel, row_blocks
 from vlr_engine.model.terms import Term
 from vlr_engine.tables.columns import UNSEEN, Column
 
-_SLIGHTEST = 0.02  # in log-odds: half a percentage point at most
+SLIGHTEST = 0.02  # in log-odds: half a percentage point at most
 _STRENGTHS = ((1.0, "strongly"), (0.3, "moderately"), (0.0, "slightly"))
-_NUMBER_STATES = ("low", "mid-range", "high", "missing")
 
 
 @dataclass(frozen=True)
 class Reason:
     name: str
-    """Of the term, or of the column."""
+    """Of the column, the interaction or the term."""
     contribution: float
     """To the log-odds of the positive class."""
     towards: str
@@ -36,56 +38,71 @@ class Reason:
 
 
 def reasons(explanation: Explanation, row: int = 0, count: int = 3) -> list[Reason]:
-    """Up to `count` reasons each way for one row of a centred explanation, the strongest first."""
-    check_count(count)
-    model, values = explanation.model, explanation.values[row]
-    parts = explanation.contributions.to_numpy()[row]
-    order = [j for j in np.argsort(-np.abs(parts), kind="stable") if abs(parts[j]) >= _SLIGHTEST]
-    chosen = [j for j in order if parts[j] > 0][:count] + [j for j in order if parts[j] < 0][:count]
-    return [
-        Reason(
-            explanation.contributions.columns[j],
-            float(parts[j]),
-            model.outcome.labels[int(parts[j] > 0)],
-            _term_fact(model, model.terms[j], values)
-            if explanation.by == "term"
-            else column_fact(model.encoder.columns[j], values[j]),
-        )
-        for j in sorted(chosen, key=order.index)
-    ]
+    """Up to `count` reasons each way for one row of a centred explanation, the strongest first.
+
+    By effect, a combination of two ordinary values is no reason, and is left out.
+    """
+    facts.check_count(count)
+    parts, labels = explanation.contributions.to_numpy()[row], explanation.model.outcome.labels
+    found: list[Reason] = []
+    for part in np.argsort(-np.abs(parts), kind="stable").tolist():
+        name, towards = explanation.contributions.columns[part], labels[int(parts[part] > 0)]
+        wanted = sum(reason.towards == towards for reason in found) < count
+        if wanted and abs(parts[part]) >= SLIGHTEST and (fact := fact_of(explanation, row, part)):
+            found.append(Reason(name, float(parts[part]), towards, fact))
+    return found
 
 
-def _term_fact(model: FittedModel, term: Term, row: Floats) -> str:
-    if term.kind == "pair":
-        return combination_fact(model, term.columns, row)
-    tell = gap_fact if term.kind == "missing" else column_fact
-    return tell(model.encoder.columns[term.columns[0]], row[term.columns[0]])
+def fact_of(explanation: Explanation, row: int, part: int) -> str | None:
+    """What lies behind one of a row's contributions, if there is anything to say."""
+    model, values, term = explanation.model, explanation.values[row], explanation.term(part)
+    if term is None or not term.is_interaction:
+        place = term.columns[0] if term else part
+        tell = facts.gap_fact if term and term.kind == "missing" else facts.column_fact
+        return tell(model.encoder.columns[place], values[place])
+    index = model.interactions.index(term)
+    if explanation.by == "effect":
+        return combination_reason(model, index, values)
+    if off := switched_off_by(model, index, values):
+        cause = facts.clause(model.encoder.columns[off[0]], values[off[0]])
+        return f"{cause}, which switches off {term.name}."
+    return facts.combination_fact(model, term.columns, values)
 
 
-def top_reasons(model: FittedModel, values: Floats, count: int = 3) -> pd.DataFrame:
-    """For each row, the terms that pushed most towards its decision, as `reason_1`, `reason_2`, …
+def top_reasons(
+    model: FittedModel, values: Floats, count: int = 3, by: str = "effect"
+) -> pd.DataFrame:
+    """For each row, the effects (or, `by` "term", the terms) that pushed most towards its decision,
+    as `reason_1`, `reason_2`, …
 
     Low and high mean the bottom and the top quarter of the training rows. A cell is empty if no
-    further term pushed that way. The columns are categorical, so a million rows take little room.
+    further part pushed that way. The columns are categorical, so a million rows take little room.
     """
-    check_count(count)
+    facts.check_count(count)
+    if by not in ("effect", "term"):
+        raise InputError(f'by must be "effect" or "term", not {by!r}.')
+    layout = explain(model, values[:0], by)
+    terms = [layout.term(part) for part in range(layout.contributions.shape[1])]
     chosen = np.full((len(values), count), -1, dtype=np.int32)
     for rows in row_blocks(len(values)):
-        pushes = model.term_values(values[rows]) - model.term_means
-        positive = expit(model.baseline + pushes.sum(axis=1)) >= model.threshold
-        pushes = np.ascontiguousarray(pushes * np.where(positive, 1, -1)[:, None])
+        explanation = explain(model, values[rows], by)
+        signs = np.where(explanation.probability >= model.threshold, 1, -1)
+        pushes = np.ascontiguousarray(explanation.contributions.to_numpy() * signs[:, None])
+        for part, term in enumerate(terms):
+            if term and by == "effect":
+                pushes[_both_ordinary(model, term, values[rows]), part] = 0
         each = np.arange(len(pushes))
-        for rank in range(min(count, len(model.terms))):
+        for rank in range(min(count, len(terms))):
             best = pushes.argmax(axis=1)
             chosen[rows, rank] = np.where(pushes[each, best] > 0, best, -1)
             pushes[each, best] = 0
 
     texts = {"": 0}
     codes = np.zeros(chosen.shape, dtype=np.int32)
-    for index, term in enumerate(model.terms):
-        places, ranks = np.nonzero(chosen == index)
-        states, phrases = _phrases(model, term, values, places)
-        known = np.array([texts.setdefault(phrase, len(texts)) for phrase in phrases])
+    for part, term in enumerate(terms):
+        places, ranks = np.nonzero(chosen == part)
+        states, phrases = _phrases(model, term, part, values, places)
+        known = np.array([texts.setdefault(phrase, len(texts)) for phrase in phrases], dtype=int)
         codes[places, ranks] = known[states]
     return pd.DataFrame(
         {
@@ -95,26 +112,41 @@ def top_reasons(model: FittedModel, values: Floats, count: int = 3) -> pd.DataFr
     )
 
 
-def _phrases(model: FittedModel, term: Term, values: Floats, rows: Ints) -> tuple[Ints, list[str]]:
-    """Everything that may be said of a term, and which of it holds for each of `rows`."""
-    columns = [model.encoder.columns[j] for j in term.columns]
-    if term.kind == "missing":
-        gaps = np.isnan(values[rows, term.columns[0]]).astype(int)
+def _both_ordinary(model: FittedModel, term: Term, values: Floats) -> Bools:
+    first, second = (
+        facts.ordinary(model.encoder.columns[j], values[:, j]) for j in term.columns[:2]
+    )
+    return first & second
+
+
+def _phrases(
+    model: FittedModel, term: Term | None, part: int, values: Floats, rows: Ints
+) -> tuple[Ints, list[str]]:
+    """What may be said of a term, or else of a column, and which holds for each of `rows`."""
+    places = term.columns if term else (part,)
+    columns = [model.encoder.columns[j] for j in places]
+    if term and term.kind == "missing":
+        gaps = np.isnan(values[rows, places[0]]).astype(int)
         return gaps, [f"{columns[0].name} filled in", f"{columns[0].name} missing"]
-    states, phrases = _states(columns[0], values[rows, term.columns[0]])
-    if term.kind != "pair":
+    states, phrases = _states(columns[0], values[rows, places[0]])
+    if len(places) == 1:
         return states, phrases
-    other_states, others = _states(columns[1], values[rows, term.columns[1]])
+    other_states, others = _states(columns[1], values[rows, places[1]])
     given = f", given {' and '.join(c.name for c in columns[2:])}" if columns[2:] else ""
-    both = [f"{first} with {second}{given}" for first in phrases for second in others]
-    return states * len(others) + other_states, both
+    pairs, states = np.unique(states * len(others) + other_states, return_inverse=True)
+    both = zip(*np.divmod(pairs, len(others)), strict=True)
+    return states, [f"{phrases[first]} with {others[second]}{given}" for first, second in both]
 
 
 def _states(column: Column, values: Floats) -> tuple[Ints, list[str]]:
-    gaps = np.isnan(values)
-    if column.is_numeric:
-        low, high = column.percentiles[25], column.percentiles[75]
-        states = 1 + ((values >= high) & (values > low)) - ((values <= low) & (values < high))
-        return np.where(gaps, 3, states), [f"{column.name} {word}" for word in _NUMBER_STATES]
-    shown = [column.show(code) for code in (np.nan, UNSEEN, *range(len(column.levels)))]
-    return np.where(gaps, 0, values + 2).astype(int), [f"{column.name}: {text}" for text in shown]
+    if not column.is_numeric:
+        shown = [column.show(code) for code in (np.nan, UNSEEN, *range(len(column.levels)))]
+        states = np.where(np.isnan(values), 0, values + 2).astype(int)
+        return states, [f"{column.name}: {text}" for text in shown]
+    phrases = [f"{column.name} {word}" for word in (*facts.QUARTERS, "missing")]
+    states = np.where(np.isnan(values), len(facts.QUARTERS), facts.quarters(column, values))
+    few = few_values(column)
+    for value in (*column.codes, *(() if few is None else few)):
+        states[values == value] = len(phrases)
+        phrases.append(f"{column.name}: {column.show(value)}")
+    return states, phrases

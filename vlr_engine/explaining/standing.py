@@ -59,11 +59,22 @@ def usual_range(column: Column, *including: float) -> tuple[float, float]:
 
 
 def round_step(column: Column) -> float:
-    """A small step that is easy to say: 1, 2 or 5 times a power of ten."""
+    """A small step that is easy to say, and that the column's numbers can take."""
     wanted = spread(column) / 6
     power = 10.0 ** np.floor(np.log10(wanted))
     step = float(power * max(digit for digit in (1, 2, 5) if digit == 1 or digit * power <= wanted))
-    return max(step, 1.0) if column.whole else step
+    grain = _grain(column)
+    return float(f"{max(round(step / grain), 1) * grain:.12g}") if grain else step
+
+
+def _grain(column: Column) -> float:
+    """What all the column's numbers are multiples of, such as 1, 12 or 0.5; else zero."""
+    values = np.array(column.percentiles)
+    for scale in (1,) if column.whole else (10, 100):
+        units = (values * scale).round()
+        if np.abs(units).max() < 2**53 and np.abs(values * scale - units).max() < 1e-6:
+            return float(np.gcd.reduce(units.astype(np.int64))) / scale
+    return float(column.whole)
 
 
 def rounded(column: Column, values: Floats) -> Floats:

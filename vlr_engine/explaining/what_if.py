@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from vlr_engine.arrays import Floats
-from vlr_engine.explaining.standing import usual_range
+from vlr_engine.explaining import grids
+from vlr_engine.explaining.standing import absent, usual_range
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import Column
 
-_POINTS = 60
+_POINTS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,18 +21,27 @@ class Response:
     probability: Floats
     low: Floats
     high: Floats
+    singles: tuple[float, ...] = ()
+    """The numbers in `at` that have an effect of their own, and so lie off the line."""
 
 
 def response(model: FittedModel, row: Floats, index: int, *including: float) -> Response:
     """With its 95% band. The curve passes through the row's own value and those in `including`."""
     column = model.encoder.columns[index]
+    singles = np.zeros(0)
     if column.is_numeric:
-        marked = [value for value in (row[index], *including) if not np.isnan(value)]
-        at = np.linspace(*usual_range(column, *marked), _POINTS)
-        at = np.union1d(at.round() if column.whole else at, marked)
+        marked = np.array([row[index], *including])
+        marked = marked[~absent(column, marked)]
+        low, high = usual_range(column, *marked)
+        singles, corners = (
+            own[(own >= low) & (own <= high)]
+            for own in (grids.single_values(model, index), grids.corners(model, index))
+        )
+        at = grids.numbers_between(column, low, high, _POINTS, [*marked, *singles, *corners])
     else:
-        at = np.arange(len(column.levels), dtype=float)
+        at = grids.levels_in_order(column)
     rows = np.tile(row, (len(at), 1))
     rows[:, index] = at
-    low, high = model.interval(rows).T
-    return Response(column, at, model.probability(rows), low, high)
+    lowest, highest = model.interval(rows).T
+    apart = () if grids.is_stepped(column) else tuple(singles.tolist())
+    return Response(column, at, model.probability(rows), lowest, highest, apart)

@@ -7,16 +7,20 @@ import pandas as pd
 
 from vlr_engine.arrays import Floats
 from vlr_engine.charts.decision import gauge_html, waterfall_chart
+from vlr_engine.charts.interactions import interaction_figures
 from vlr_engine.explaining.cases import Cases
-from vlr_engine.explaining.contributions import explain, link_contributions
+from vlr_engine.explaining.contributions import explain
 from vlr_engine.explaining.counterfactuals import LIMITS, Limit, counterfactuals
-from vlr_engine.explaining.reasons import reasons
+from vlr_engine.explaining.interactions import interaction_parts
+from vlr_engine.explaining.reasons import SLIGHTEST, reasons
 from vlr_engine.explaining.region import outside_warnings
 from vlr_engine.explaining.verdict import Verdict
 from vlr_engine.explaining.waterfall import waterfalls
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.report.rendering import largest_surfaces, render
+from vlr_engine.report.rendering import render
 from vlr_engine.tables.array_likes import one_row
+
+_MOST_PICTURES = 2
 
 
 def decision_report(
@@ -31,7 +35,9 @@ def row_report(
     model: FittedModel, row: Floats, name: str, limits: Mapping[str, Limit] | None = None
 ) -> str:
     """The decision report for a row's values. It may be handed on, so it names no other row."""
-    verdict, explanation = Verdict.of(model, row), explain(model, row[None])
+    verdict, explanation = Verdict.of(model, row), explain(model, row[None], "effect")
+    sizes = np.abs(interaction_parts(model, row))
+    largest = [j for j in np.argsort(-sizes)[:_MOST_PICTURES].tolist() if sizes[j] >= SLIGHTEST]
     return render(
         "decision.html",
         model=model,
@@ -43,7 +49,7 @@ def row_report(
         waterfall=waterfall_chart(waterfalls(explanation, most=7)[0], model),
         proposals=counterfactuals(model, row, limits),
         limits=[f"{column} {LIMITS[limit]}" for column, limit in (limits or {}).items()],
-        surfaces=largest_surfaces(model, np.abs(link_contributions(model, row)), row),
+        combinations=[interaction_figures(model, index, row, height=290) for index in largest],
         cells=[
             (column.name, column.show(value), column.show(column.fill))
             for column, value in zip(model.encoder.columns, row, strict=True)

@@ -1,13 +1,18 @@
 """A listing of rows, formatted for reading while it still sorts by number."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from pandas.io.formats.style import Styler
 
 from vlr_engine.explaining.cases import PROBABILITY
 from vlr_engine.explaining.facts import percent
-from vlr_engine.tables.columns import show_number
+from vlr_engine.tables.columns import Column, show_number
 
 
-def readable(listing: pd.DataFrame) -> Styler:
-    formats = dict.fromkeys(listing.select_dtypes("number"), show_number) | {PROBABILITY: percent}
+def readable(listing: pd.DataFrame, columns: Sequence[Column] = ()) -> Styler:
+    """Given the model's `columns`, their codes are called codes."""
+    shows = {column.name: column.show for column in columns}
+    formats = {name: shows.get(name, show_number) for name in listing.select_dtypes("number")}
+    formats[PROBABILITY] = percent
     return listing.style.format(formats, na_rep="missing")

@@ -90,7 +90,10 @@ def _browse(workspace: Workspace, subject: Subject) -> None:
     by = column if column >= 0 else None
     rows = cases.sorted_rows(by, order == "Highest first", _MOST_LISTED)
     event = st.dataframe(
-        readable(cases.listing(rows, by, with_roles=cases.data is not None)),
+        readable(
+            cases.listing(rows, by, with_roles=cases.data is not None),
+            subject.model.encoder.columns,
+        ),
         hide_index=True,
         placeholder="missing",
         on_select="rerun",

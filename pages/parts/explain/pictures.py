@@ -22,6 +22,7 @@ def show_interaction(
     """Of `fit.model.interactions[index]`. Its charts are keyed `key`-contour and `key`-surface."""
     cases = own_cases(fit)
     rows, values = cases.training
+    weights = fit.data.sampling.weights if fit.data else None
     figures = interaction_figures(
         fit.model,
         index,
@@ -29,6 +30,7 @@ def show_interaction(
         before=before,
         sample=values if len(rows) else None,
         sample_classes=cases.y[rows] if len(rows) else None,
+        sample_weights=None if weights is None else weights[rows],
         pure=pure,
         with_log_odds=with_log_odds,
         turnable=True,

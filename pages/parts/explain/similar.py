@@ -34,7 +34,9 @@ def show_similar(subject: Subject) -> None:
     this = subject.cases.listing([subject.row]).assign(**{ID: "This case"})
     others = own.listing(nearest)
     table = pd.concat([others[:0], this, others], ignore_index=True)[others.columns]
-    styled = readable(table).set_properties(pd.IndexSlice[[0], :], **{"background-color": GRID})
+    styled = readable(table, model.encoder.columns).set_properties(
+        pd.IndexSlice[[0], :], **{"background-color": GRID}
+    )
     if OUTCOME in table:
         colours = dict(zip(model.outcome.labels, CLASS_COLOURS, strict=True))
         styled.map(lambda name: f"color: {colours[name]}" if name in colours else None, [OUTCOME])

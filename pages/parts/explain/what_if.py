@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from pages.parts.explain.combinations import show_copula_terms
+from pages.parts.explain.combinations import show_interactions
 from pages.parts.explain.subject import Edits, Subject
 from pages.parts.explain.verdict import in_class_colour, warn_if_outside
 from pages.parts.widgets import plain, show_chart
@@ -13,7 +13,8 @@ from vlr_engine.charts.what_if import response_chart
 from vlr_engine.explaining.contributions import explain
 from vlr_engine.explaining.counterfactuals import changes_between
 from vlr_engine.explaining.facts import percent
-from vlr_engine.explaining.importance import column_weights
+from vlr_engine.explaining.grids import levels_in_order
+from vlr_engine.explaining.importance import effect_weights
 from vlr_engine.explaining.standing import round_step
 from vlr_engine.explaining.verdict import Verdict
 from vlr_engine.explaining.waterfall import waterfalls
@@ -28,8 +29,9 @@ _INVITATION = "Change a value below to see what the model would say then."
 def show_what_if(subject: Subject) -> None:
     model, edits, original = subject.model, subject.edits, subject.values
     if edits.shown is None:
-        pushes = np.abs(explain(model, original[None]).contributions.to_numpy()[0])
-        weightiest = np.argsort(-column_weights(model, pushes)).tolist()
+        # A weighty column is worth changing even where this row's value is average.
+        pushes = np.abs(model.effect_values(original[None])[0]) + model.effect_importances
+        weightiest = np.argsort(-effect_weights(model, pushes)).tolist()
         edits.shown = [*dict.fromkeys([*edits.values, *weightiest])]
         del edits.shown[max(_ACROSS, len(edits.values)) :]
     shown = edits.shown
@@ -111,6 +113,8 @@ def _value_input(column: Column, index: int, original: float, edits: Edits) -> N
     name = f"**{plain(column.name)}**"
     if not np.array_equal(value, original, equal_nan=True):
         name += f" · was {plain(column.show(original))}"
+    elif value in column.codes:
+        name += " · a code"
     if column.is_numeric:
         st.number_input(
             name,
@@ -126,7 +130,7 @@ def _value_input(column: Column, index: int, original: float, edits: Edits) -> N
     else:
         st.selectbox(
             name,
-            [*map(float, range(len(column.levels))), *[UNSEEN] * int(original == UNSEEN)],
+            [*levels_in_order(column).tolist(), *[UNSEEN] * int(original == UNSEEN)],
             index=None,
             format_func=column.show,
             placeholder="missing",
@@ -137,11 +141,11 @@ def _value_input(column: Column, index: int, original: float, edits: Edits) -> N
 
 def _show_consequences(subject: Subject, row: Floats) -> None:
     model = subject.model
-    before, after = waterfalls(explain(model, np.array([subject.values, row])))
+    before, after = waterfalls(explain(model, np.array([subject.values, row]), "effect"))
     show_chart(
         waterfall_chart(after, model, before, with_log_odds=not subject.presenting),
-        "The terms that moved come first, each under a thin grey bar for what it was before.",
+        "The bars that moved come first, each under a thin grey bar for what it was before.",
         key="explain-waterfall",
     )
-    if model.log_odds.links:
-        show_copula_terms(subject, row, subject.values)
+    if model.interactions:
+        show_interactions(subject, row, subject.values)

@@ -8,24 +8,25 @@ from pages.parts.glossary import help_for
 from pages.parts.widgets import plain, remembered, show_chart
 from vlr_engine.charts.decision import waterfall_chart
 from vlr_engine.explaining.contributions import explain
+from vlr_engine.explaining.facts import BOTH_ORDINARY
 from vlr_engine.explaining.reasons import Reason, reasons
 from vlr_engine.explaining.waterfall import waterfalls
 
 _STEPS, _ALL_STEPS = 8, 60
 _SUM = r"\eta = \bar\eta + \sum_t \big(f_t(x) - \bar f_t\big), \quad p = 1 / (1 + e^{-\eta})"
-_BY = {"term": "By term", "feature": "By feature"}
+_BY = {"effect": "By effect", "term": "By term", "feature": "By feature"}
 
 
 def show_why(subject: Subject) -> None:
     model, row = subject.model, subject.values[None]
     words, picture = st.columns([5, 7], gap="medium")
     sentences = words.container(key="explain-reasons", gap="xsmall")
-    by, centred, steps = "term", True, _STEPS
+    by, centred, steps = "effect", True, _STEPS
     if not subject.presenting:
         with words.container(horizontal=True, vertical_alignment="center"):
             by, centred, steps = _options()
     explanation = explain(model, row, by)
-    found = reasons(explanation)
+    found = [reason for reason in reasons(explanation) if not reason.fact.endswith(BOTH_ORDINARY)]
     decided = int(explanation.probability[0] >= model.threshold)
     with sentences:
         for side in (decided, 1 - decided):
@@ -40,18 +41,22 @@ def show_why(subject: Subject) -> None:
         show_chart(
             figure,
             f"From {start}, the bars add up exactly to this case. The dotted line is the threshold."
-            + " A × B is a combination." * (by == "term" and bool(model.log_odds.links)),
+            + " A × B is a combination." * (by != "feature" and bool(model.interactions)),
             key="explain-waterfall",
         )
     if not subject.presenting:
         with words.expander("How it adds up"):
             st.latex(_SUM)
             st.markdown(
-                "The log-odds η is a sum of terms: one for each column, and a copula term for each "
-                "edge, written A × B, or A × B | C among rows with the same C. Bars over symbols "
-                "are means over the training rows. The average case is that of the log-odds, so "
-                "its probability is not the share of positives. By feature, each copula term is "
-                "shared among its columns by exact Shapley values, against the "
+                "The log-odds η is a sum of terms: one for each column, and one for each "
+                "interaction, written A × B, or A × B | C among rows with the same C. Bars over "
+                "symbols are means over the training rows. The average case is that of the "
+                "log-odds, so its probability is not the share of positives.\n\n"
+                "- **By effect**, a column's bar has all that the column does alone, its gaps and "
+                "its part in any interaction included. A combination's bar has only the rest.\n"
+                "- **By term**, the bars are the formula's own, and can cancel each other.\n"
+                "- **By feature**, each interaction is shared among its columns by exact Shapley "
+                "values, against the "
                 f"{len(model.background)} training rows that the model keeps."
             )
 
@@ -61,22 +66,24 @@ def _options() -> tuple[str, bool, int]:
         st.segmented_control,
         "Split",
         key="explain-by",
-        default="term",
+        default="effect",
         options=list(_BY),
         format_func=_BY.get,
         required=True,
         label_visibility="collapsed",
+        on_change=lambda: st.session_state.update({"explain-uncentred": False}),
     )
     everything = remembered(st.toggle, "More bars", key="explain-unfold", default=False)
-    uncentred = by == "term" and remembered(
+    uncentred = by != "feature" and remembered(
         st.toggle,
         "Uncentred",
         key="explain-uncentred",
         default=False,
+        on_change=lambda: st.session_state.update({"explain-by": "term"}),
         help="Start from the intercept, with each term as the formula has it. Otherwise:\n\n"
         + help_for("baseline", "contribution"),
     )
-    return by, not uncentred, _ALL_STEPS if everything else _STEPS
+    return by, not (uncentred and by == "term"), _ALL_STEPS if everything else _STEPS
 
 
 def _show_side(found: list[Reason], name: str, side: int) -> None:
