@@ -4,6 +4,8 @@ from scipy.stats import chi2_contingency
 
 from vlr_engine.evaluating.examples import EXAMPLES
 from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.fitting.fit import fit_model
+from vlr_engine.model.settings import FLEXIBLE
 
 
 @pytest.mark.parametrize(
@@ -45,3 +47,18 @@ def test_loans_go_bad_as_a_lender_expects_and_region_does_not_matter():
         "Monthly spending (£)",
     }
     assert chi2_contingency(pd.crosstab(table["Region"], table["Outcome"])).pvalue > 0.05
+
+
+def test_on_the_titanic_the_flexible_fit_finds_sex_with_class():
+    table = EXAMPLES["titanic"].load()
+    survived = (table.pop("Outcome") == "survived").to_numpy(float)
+    assert (len(survived), survived.sum()) == (1309, 500)
+    found = fit_model(table, survived, FLEXIBLE).interactions
+    assert {"Class", "Sex"} in [set(term.name.split(" × ")) for term in found]
+
+
+def test_only_german_credit_warns_against_comparing_its_groups():
+    assert [key for key in EXAMPLES if EXAMPLES[key].groups_caveat] == ["german_credit"]
+    example = EXAMPLES["german_credit"]
+    assert example.groups_caveat in example.description
+    assert (example.load()["Foreign worker"] == "yes").sum() == 963
