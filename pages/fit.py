@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts.fit import result, settings, tuning
-from pages.parts.fitting import FIT_JOB, model_notice, start_fit
+from pages.parts.fitting import FIT_JOB, follows_controls, model_notice, start_fit
 from pages.parts.frame import open_page
 from pages.parts.jobs import is_running
 from pages.parts.sections import section_picker
@@ -12,21 +12,23 @@ from pages.parts.workspace import current_workspace
 
 open_page()
 workspace = current_workspace()
+following = follows_controls(workspace)
 controls, view = st.columns([1, 3.2], gap="medium")
 
 with controls:
     st.title("Fit", anchor=False)
     settings.show_settings(workspace)
     st.button(
-        "Fit the model",
+        "Fit afresh" if following else "Fit the model",
         key="fit-start",
-        type="primary",
-        icon=":material/play_arrow:",
+        type="tertiary" if following else "primary",
+        icon=":material/refresh:" if following else ":material/play_arrow:",
         width="stretch",
         on_click=start_fit,
         args=(workspace,),
     )
-    st.caption(f"To {len(workspace.data.train_rows):,} rows of {plain(workspace.data.name)}.")
+    rows = f"{len(workspace.data.train_rows):,} rows of {plain(workspace.data.name)}"
+    st.caption(f"The fit to {rows} follows the controls." if following else f"To {rows}.")
     settings.show_rarer_settings(workspace)
 
 with view:
@@ -35,5 +37,5 @@ with view:
     model_notice(workspace)
     if section != "Result":
         tuning.show_tuning(workspace)
-    elif not is_running(FIT_JOB):
+    elif following or not is_running(FIT_JOB):
         result.show_result(workspace.fit)

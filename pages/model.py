@@ -5,7 +5,7 @@ import streamlit as st
 from pages.parts import model_file
 from pages.parts.fitting import model_notice
 from pages.parts.frame import open_page
-from pages.parts.model import coefficients, effects, vine
+from pages.parts.model import coefficients, editing, effects, vine
 from pages.parts.reports import model_report_button
 from pages.parts.sections import titled_sections
 from pages.parts.workspace import current_workspace
@@ -17,15 +17,12 @@ sections = {
     "Vine": vine.show_vine,
     "True vine": vine.show_true_vine,
     "Effects": effects.show_effects,
-    "Curves": effects.show_curves,
     "Importance": effects.show_importance,
     "Coefficients": coefficients.show_coefficients,
     "Formula": coefficients.show_formula,
 }
 if fit.true_edges is None and not (workspace.awaited and workspace.true_edges is not None):
     del sections["True vine"]
-if not fit.model.settings.curves:
-    del sections["Curves"]
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     section = titled_sections("Model", list(sections))
@@ -33,6 +30,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     model_file.save_button(workspace)
     model_file.open_button(workspace)
 model_notice(workspace)
+with st.container():
+    editing.show_last_edit(workspace)
 with st.container(key=f"model-section-{list(sections).index(section)}"):
     if fit.model.terms or section == "Formula":
         sections[section](fit)

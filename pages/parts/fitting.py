@@ -1,25 +1,91 @@
 """Start a fit from any page, and say on every page which model it shows."""
 
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.parts.jobs import Report, is_running, show_job, start_job
 from pages.parts.widgets import plain
-from pages.parts.workspace import FIRST_EXAMPLE, Workspace, fitted
-from vlr_engine.model.fitted import Step
+from pages.parts.workspace import FIRST_EXAMPLE, Fit, Workspace, fitted
+from vlr_engine.fitting.fit import reused
+from vlr_engine.fitting.sampled import settings_for
+from vlr_engine.model.fitted import FittedModel, Step
+from vlr_engine.model.settings import Settings
 
 FIT_JOB = "fit"
+QUICK_FIT_SECONDS = 1.5
+_PATIENCE_SECONDS = 1.5  # a quick fit is waited for this much longer, to spare a progress box
+_GLANCE_SECONDS = 0.02
 
 
 def start_fit(workspace: Workspace) -> None:
     """Start a fit, and turn the Fit page to where its result will appear."""
     st.session_state["fit-section"] = "Result"
-    data, settings, true_edges = workspace.data, workspace.settings, workspace.true_edges
+    _start(workspace, workspace.settings, workspace.use_fit)
+
+
+def follows_controls(workspace: Workspace) -> bool:
+    """Whether fits of this table have been quick enough to start unasked."""
+    fit = workspace.fit
+    if fit.data is not workspace.data or fit.model.training.stopped:
+        return False
+    alike = [
+        each.seconds
+        for each in workspace.recent_fits
+        if each.data is fit.data and each.model.settings.pairs == fit.model.settings.pairs
+    ]
+    return min([fit.seconds, *alike]) <= QUICK_FIT_SECONDS
+
+
+def follow_controls(workspace: Workspace) -> None:
+    """After a change of settings: show their fit, if it is known already or quick to make."""
+    if known := _known_fit(workspace, workspace.settings):
+        workspace.use_fit(known)
+    elif follows_controls(workspace):
+        _start(workspace, workspace.settings, workspace.use_fit)
+        _wait_a_moment()
+
+
+def start_edit(workspace: Workspace, settings: Settings, description: str) -> None:
+    """Refit with `settings`, so that it can be undone. They are only taken if the fit succeeds."""
+    if known := _known_fit(workspace, settings):
+        workspace.use_edited_fit(known, description)
+        return
+    quick = follows_controls(workspace)
+    _start(workspace, settings, lambda fit: workspace.use_edited_fit(fit, description))
+    if quick:
+        _wait_a_moment()
+
+
+def _known_fit(workspace: Workspace, settings: Settings) -> Fit | None:
+    """A recent fit that is exactly what these settings would give."""
+    settings = settings_for(workspace.data, settings)
+    recent = [
+        fit
+        for fit in (workspace.fit, *reversed(workspace.recent_fits))
+        if fit.data is workspace.data and not fit.model.training.stopped
+    ]
+    for fit in recent:
+        if fit.model.settings == settings:
+            return fit
+    for fit in recent:
+        if model := reused(fit.model, settings):
+            fresh = model.with_threshold(FittedModel.threshold)
+            return replace(fit, model=fresh, _results={})
+    return None
+
+
+def _start(workspace: Workspace, settings: Settings, use: Callable[[Fit], None]) -> None:
+    data, true_edges = workspace.data, workspace.true_edges
     ticket = workspace.awaited = object()
 
     def work(report: Report) -> None:
         def tell(step: Step, name: str) -> None:
-            verdict = "kept" if step.kept else f"short of {step.needed:.1f}, so the tree ends"
-            report(None, f"Tree {step.tree}: {name} gains {step.gain:,.1f}, {verdict}")
+            verdict = "kept" if step.kept else f"short of {step.needed:.1f}"
+            where = f"Tree {step.tree}" if step.link else "Free term"
+            report(None, f"{where}: {name} gains {step.gain:,.1f}, {verdict}")
 
         def should_stop() -> bool:
             return report.should_stop() or workspace.awaited is not ticket
@@ -27,9 +93,20 @@ def start_fit(workspace: Workspace) -> None:
         report.status = f"Fitting to {len(data.train_rows):,} rows…"
         fit = fitted(data, settings, true_edges, on_step=tell, should_stop=should_stop)
         if workspace.awaited is ticket:
-            workspace.use_fit(fit)
+            use(fit)
 
     start_job(FIT_JOB, work)
+
+
+def _wait_a_moment() -> None:
+    end = time.monotonic() + _PATIENCE_SECONDS
+    while is_running(FIT_JOB) and time.monotonic() < end:
+        time.sleep(_GLANCE_SECONDS)
+
+
+def interaction_word(settings: Settings) -> str:
+    """The paper's model has nothing but edges."""
+    return "interaction" if settings.pairs == "all" else "edge"
 
 
 def model_notice(workspace: Workspace) -> None:
@@ -54,10 +131,10 @@ def model_notice(workspace: Workspace) -> None:
             source = f"Example: a model fitted to **{plain(fit.name)}**"
         else:
             source = f"Model fitted to **{plain(fit.name)}**"
-        edges = len(workspace.model.log_odds.links)
+        count, word = len(fit.model.interactions), interaction_word(fit.model.settings)
         untouched = workspace.example == FIRST_EXAMPLE and fit.data is not None
         st.caption(
-            f"{source} · {training.rows:,} training rows · {edges} edge{'s' * (edges != 1)} · "
+            f"{source} · {training.rows:,} training rows · {count} {word}{'s' * (count != 1)} · "
             f"predicts **{plain(workspace.model.outcome.labels[1])}**"
             + (" · bring your own table on the Data page" if untouched else "")
         )

@@ -20,7 +20,8 @@ def gate(monkeypatch):
     opened.set()
 
 
-def test_settings_outlive_the_page_and_reach_the_model(visit):
+def test_settings_outlive_the_page_and_reach_the_model(visit, monkeypatch):
+    monkeypatch.setattr(fitting, "QUICK_FIT_SECONDS", 0)  # as for a long table
     app = visit("fit", upload(visit("data"), "data-upload", "loans.csv", loan_book(400)))
     app.segmented_control("fit-preset").set_value("BIC").run()
     assert app.number_input("fit-tau").value == round(math.log(300), 2)
@@ -33,7 +34,7 @@ def test_settings_outlive_the_page_and_reach_the_model(visit):
     assert (settings.tau, settings.max_trees, settings.shrinkage) == ("bic", 1, 0)
     assert settings.families == ("gaussian",)
     assert "Stale" not in words(app)
-    assert "Stale" in words(app.number_input("fit-tau").set_value(7.0).run())
+    assert "Stale" in words(app.number_input("fit-tau").set_value(700.0).run())
     assert app.segmented_control("fit-preset").value is None
 
 
@@ -90,5 +91,5 @@ def test_a_sweeps_pick_is_applied_and_fitted(visit):
     finish_jobs(pick.set_value((4.0, 1)).run().button("sweep-apply").click().run())
     settings = workspace_of(app).model.settings
     assert (settings.tau, settings.max_trees) == (4.0, 1)
-    app.toggle("fit-curves").set_value(True).run()
+    finish_jobs(app.toggle("fit-curves").set_value(True).run())
     assert open_section(app, "fit", "Tune τ and K").button("sweep-apply").disabled

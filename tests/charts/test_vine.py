@@ -1,12 +1,13 @@
 from itertools import combinations
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vlr_engine.charts.forest_layout import forest_layout
-from vlr_engine.charts.vine import DrawnEdge, clicked_edge, vine_tree
+from vlr_engine.charts.vine import DrawnEdge, clicked_edge, has_repeats, vine_tree
 from vlr_engine.model.structure import Edge
 
 NAMES = ["<b>a</b>", "b", "c", "d"]
@@ -50,3 +51,31 @@ def test_a_later_tree_joins_the_edges_below():
 
 def test_an_empty_tree_says_so():
     assert vine_tree(EDGES, NAMES, tree=3).layout.annotations[0].text == "Tree 3 has no edges"
+
+
+def rectangles(bars):
+    return [
+        (left, left + width, y - bars.width / 2, y + bars.width / 2)
+        for left, width, y in zip(bars.base, bars.x, bars.y, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_labels_touch_no_box_line_or_other_label_even_with_cycles(seed):
+    graph = nx.gnm_random_graph(6 + seed, 4 + 2 * seed, seed=seed)
+    edges = [
+        DrawnEdge(Edge(a, b), label="Clayton 270° -0.35\nGaussian +0.10", free=(a + b) % 2 == 0)
+        for a, b in graph.edges
+    ]
+    *lines, _, boxes, labels = vine_tree(edges, [f"c{j}" for j in graph], width=690).data
+    assert len(labels.text) == len(edges)
+    assert (len(boxes.text) > len(set(boxes.text))) == has_repeats([each.edge for each in edges])
+    for a, b in combinations(rectangles(boxes) + rectangles(labels), 2):
+        assert a[1] <= b[0] or b[1] <= a[0] or a[3] <= b[2] or b[3] <= a[2]
+    along = np.linspace(0, 1, 40)[:, None]
+    x, y = (
+        np.concatenate([(own[:-1] + along * np.diff(own)).ravel() for own in coordinates])
+        for coordinates in ([line.x for line in lines], [line.y for line in lines])
+    )
+    for left, right, top, bottom in rectangles(labels):
+        assert not ((left < x) & (x < right) & (top < y) & (y < bottom)).any()

@@ -21,7 +21,7 @@ from vlr_engine.charts.vine import DrawnEdge, has_repeats, vine_tree
 from vlr_engine.explaining.pair_copulas import REACH, CopulaPair, copula_pair
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.structure import Edge
-from vlr_engine.model.terms import PairTerm, Term
+from vlr_engine.model.terms import PairTerm
 
 _PERCENTILES = (1, 10, 50, 90, 99)
 _SPARSE = 0.004  # a density below which the log-difference fades: about 1 row in 40 lies there
@@ -30,12 +30,6 @@ _SPARSE = 0.004  # a density below which the log-difference fades: about 1 row i
 def interaction_edges(model: FittedModel) -> list[Edge]:
     """An edge for each of `model.interactions`, in positions among the encoder's columns."""
     return [Edge(*term.columns[:2], term.columns[2:]) for term in model.interactions]
-
-
-def free_form(model: FittedModel, term: Term) -> str:
-    """What a free term is, by how many of its columns are numbers."""
-    numbers = sum(model.encoder.columns[column].is_numeric for column in term.columns)
-    return ("table", "curves", "surface")[numbers]
 
 
 def model_tree(
@@ -53,7 +47,7 @@ def model_tree(
         thickness = 1.5 + 7.5 * importance / max(importances.max(), 1e-12)
         size = f"Importance {importance:.2f}"
         if not isinstance(term, PairTerm):
-            text = f"Free {free_form(model, term)}"
+            text = "Free term"
             hover = f"{text}\n{size}"
             drawn.append(DrawnEdge(edge, thickness, FREE, text, hover, False, (FREE,), free=True))
             continue

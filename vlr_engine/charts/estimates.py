@@ -17,7 +17,7 @@ _KINDS = ("column", "copula", "free")
 _LEGENDS = {
     "effect": ("One column alone", "Combination: copula", "Combination: free term"),
     "term": ("Main effect", "Copula term", "Free term"),
-    "feature": ("In no interaction", "In an interaction", "In a free term"),
+    "feature": ("In no interaction", "In a copula", "In a free term"),
 }
 
 
@@ -46,7 +46,7 @@ def importance_chart(table: pd.DataFrame, by: str = "term", most: int = MOST_ROW
     kinds = shown["kind"] if "kind" in shown else np.where(shown["copula"], "copula", "column")
     for kind, legend, colour in zip(_KINDS, _LEGENDS[by], (NEUTRAL, ACCENT, FREE), strict=True):
         own = shown[kinds == kind]
-        if own.empty and kind == "free":
+        if own.empty and kind != "column":
             continue
         figure.add_bar(
             x=own["importance"].tolist(),

@@ -67,7 +67,8 @@ def path_chart(model: FittedModel) -> go.Figure:
         showlegend=False,
         hoverinfo="skip",
     )
-    for row, tree in path["tree"][path["tree"].diff() != 0].items():
+    tree_by_tree = model.settings.pairs != "all"
+    for row, tree in path["tree"][(path["tree"].diff() != 0) & tree_by_tree].items():
         figure.add_hline(row - 0.5, line={"color": NEUTRAL, "width": 1, "dash": "dot"})
         figure.add_annotation(
             text=f"Tree {tree}", x=1, xref="paper", xanchor="right", y=row, showarrow=False
@@ -105,12 +106,12 @@ def sweep_chart(result: pd.DataFrame, picked: int, measure: str = "log_loss") ->
             x=rows["terms"].tolist(),
             y=rows[measure].tolist(),
             mode="lines+markers",
-            name=f"K = {depth}" if depth else "No edges",
+            name=f"K = {depth}" if depth else "No interactions",
             line={"color": colour, "width": 1.5},
             marker={"size": 4 + 3.5 * max(depth, 1)},
             legendrank=depth,
             hovertext=[
-                f"τ = {row['tau']}, K = {depth}<br>{row['edges']:.1f} edges<br>"
+                f"τ = {row['tau']}, K = {depth}<br>{row['edges']:.1f} interactions<br>"
                 f"{row[measure]:.4f} ± {row[f'{measure}_se']:.4f}"
                 for row in rows.to_dict("records")
             ],

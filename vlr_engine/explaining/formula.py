@@ -17,7 +17,7 @@ FITTED_TO_SEPARATE = (
     "can differ from the data's."
 )
 STRUCTURE_TAKEN_AS_GIVEN = (
-    "Intervals hold for the chosen edges, and ignore that these were chosen from the same rows."
+    "Intervals hold for the chosen terms, and ignore that these were chosen from the same rows."
 )
 _SYMBOLS = {"curve": "bend", "levels": "level", "free": "free", "pair": "g"}
 _MOST_CELLS = 24

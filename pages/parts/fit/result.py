@@ -1,75 +1,138 @@
-"""How the fit went: its warnings, its test scores and its selection path."""
+"""How the fit went: its warnings, its test scores, its first tree and its selection path."""
+
+import math
+from functools import partial
 
 import streamlit as st
 
-from pages.parts.evaluation.rows import JudgedRows, held_out_rows
+from pages.parts.evaluation.rows import held_out_rows
+from pages.parts.fit.refits import worked_out
+from pages.parts.fitting import interaction_word, start_fit
 from pages.parts.glossary import help_for
 from pages.parts.widgets import bullets, plain, show_chart
-from pages.parts.workspace import Fit
+from pages.parts.workspace import Fit, Workspace, current_workspace
+from vlr_engine.charts.edges import model_tree, tree_reading
 from vlr_engine.charts.selection import path_chart
-from vlr_engine.evaluating.held_out import added_terms, rival_log_odds
-from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, Comparison, verdict
+from vlr_engine.evaluating.gains import gain_table, gain_verdict
+from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, Comparison
+from vlr_engine.evaluating.refits import nested_comparison, plain_log_odds
 from vlr_engine.evaluating.rivals import LOGISTIC, VINE
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.kinds import COPULA_KINDS
+
+_TREE_WIDTH = 900
+_REMEDY = "Fit the flexible model"
 
 
 def show_result(fit: Fit) -> None:
-    training = fit.model.training
+    model, training = fit.model, fit.model.training
     with st.container():
-        if training.stopped:
-            st.info(
-                "You stopped this fit, so it has only the edges found until then.",
-                icon=":material/stop_circle:",
-            )
-        if len(training.warnings) == 1:
-            st.warning(plain(training.warnings[0]), icon=":material/warning:")
-        elif training.warnings:
-            st.warning(bullets(training.warnings), icon=":material/warning:")
+        _show_warnings(model)
     with st.container():
         _show_scores(fit)
-    if training.path:
-        show_chart(path_chart(fit.model), _path_caption(fit.model), key="fit-path")
-    else:
-        st.info(why_no_edges(fit.model))
+    verdict = st.container()
+    with st.container():
+        if model.interactions:
+            tree = model_tree(model, 1, _TREE_WIDTH)
+            show_chart(tree, f"Tree 1. {plain(tree_reading(model, 1))}", key="fit-vine")
+        else:
+            st.info(why_no_edges(model))
     with st.container(horizontal=True, gap="medium"):
         st.page_link("pages/model.py", label="See the model", icon=":material/arrow_forward:")
         st.page_link("pages/explain.py", label="Explain a row", icon=":material/arrow_forward:")
         st.page_link(
             "pages/evaluate.py", label="Evaluate it in full", icon=":material/arrow_forward:"
         )
+    with st.container():
+        if training.path:
+            show_chart(path_chart(model), _path_caption(model), key="fit-path")
+    folds = st.container()
     if training.notes:
         with st.expander(f"Choices made for you ({len(training.notes)})"):
             st.markdown(bullets(training.notes))
 
+    with verdict:  # last, as it may take refits
+        if (gains := _gains(fit)) is None:
+            return
+        st.markdown(gain_verdict(gains))
+    with folds.expander("Where the gain comes from"):
+        st.dataframe(gain_table(gains), width="content", hide_index=True)
+        st.caption(
+            "Each line is a fit to the same training rows, with one thing more than the line "
+            "above. Scores are on the test rows, and changes have their 95% intervals."
+        )
+
 
 def why_no_edges(model: FittedModel) -> str:
+    """No interaction as a finding, or else why none was looked for."""
     settings, training = model.settings, model.training
-    names = [column.name for column in model.encoder.columns if column.kind in COPULA_KINDS]
-    if len(names) < 2:
-        count = "only one" if names else "none"
-        reason = (
-            f"An edge joins two continuous columns, and there is {count}."
-            " Kinds can be changed on the Data page."
-        )
-    elif settings.interacting is not None and len(set(settings.interacting) & set(names)) < 2:
-        reason = "Fewer than two columns were allowed to interact."
-    elif training.path:
-        best = training.path[0]
-        reason = (
-            f"The best gained {best.gain:.1f} and needed {best.needed:.1f}. "
+    if training.path and not training.stopped and settings.structure is None:
+        among = "" if settings.pairs == "all" else " between continuous columns"
+        limited = settings.interacting is not None or settings.monotone or settings.forbidden
+        best = max(training.path, key=lambda step: (not step.dropped, step.gain - step.needed))
+        fate = "but later proved spare" if best.dropped else f"and needed {best.needed:.1f}"
+        return (
+            f"**No interaction was found**{among}{', within the limits set' * bool(limited)}. "
+            "The model is a sum of one effect for each column, and each can be read by itself. "
+            f"The best pair, {plain(best.name(model.encoder))}, gained {best.gain:z.1f} {fate}. "
             "A lower τ lets weaker edges in."
         )
-    elif training.stopped:
-        reason = "The fit was stopped before the first."
-    else:
-        reason = "None was tried, as K was 0, τ was infinite or the columns are twins."
-    return f"This model has no edges, only a term for each column. {reason}"
+    return f"This model has no interactions, only a term for each column. {_why_not_sought(model)}"
+
+
+def _why_not_sought(model: FittedModel) -> str:
+    settings, any_kind = model.settings, model.settings.pairs == "all"
+    names = {c.name for c in model.encoder.columns if any_kind or c.kind in COPULA_KINDS}
+    allowed = names if settings.interacting is None else names & set(settings.interacting)
+    if len(names) < 2:
+        count = "only one" if names else "none"
+        if any_kind:
+            return f"An interaction joins two columns, and there is {count}."
+        return (
+            f"An edge joins two continuous columns, and there is {count}. "
+            "The flexible model joins columns of any kind."
+        )
+    if settings.structure is not None:
+        return "That was set by hand."
+    if len(allowed - set(settings.monotone)) < 2:
+        return "Fewer than two columns were allowed to interact."
+    if model.training.stopped:
+        return "The fit was stopped before the first."
+    if not settings.max_trees or math.isinf(settings.threshold(model.training.rows)):
+        return "None was looked for, as K was 0 or τ infinite."
+    return "No pair that was allowed showed enough promise to be tried."
+
+
+def _show_warnings(model: FittedModel) -> None:
+    training = model.training
+    if training.stopped:
+        st.info(
+            "You stopped this fit, so it has only the interactions found until then.",
+            icon=":material/stop_circle:",
+        )
+    if len(training.warnings) == 1:
+        st.warning(plain(training.warnings[0]), icon=":material/warning:")
+    elif training.warnings:
+        st.warning(bullets(training.warnings), icon=":material/warning:")
+    if any(_REMEDY in text for text in training.warnings):
+        workspace = current_workspace()
+        st.button(
+            _REMEDY,
+            key="fit-remedy",
+            icon=":material/gesture:",
+            on_click=_fit_flexible,
+            args=(workspace,),
+            disabled=workspace.fit.data is not workspace.data,
+        )
+
+
+def _fit_flexible(workspace: Workspace) -> None:
+    workspace.choose_model(flexible=True)
+    start_fit(workspace)
 
 
 def _show_scores(fit: Fit) -> None:
-    data, rows = fit.data, held_out_rows(fit)
+    model, data, rows = fit.model, fit.data, held_out_rows(fit)
     if data is None or rows is None:
         st.caption(
             "A model file holds no test rows, so there are no scores. Its selection is below."
@@ -78,7 +141,9 @@ def _show_scores(fit: Fit) -> None:
         )
         return
     with st.spinner("Fitting plain logistic regression to compare with…"):
-        comparison = fit.result("beside logistic", lambda: _compare(fit.model, data, rows))
+        comparison = fit.shared_result(
+            "beside logistic", lambda: rows.compare({LOGISTIC: plain_log_odds(model, data, rows)})
+        )
     ours, theirs = comparison.values.loc[VINE], comparison.values.loc[LOGISTIC]
     *boxes, last = st.columns(3)
     for box, metric, term in zip(boxes, (AUC, LOG_LOSS), ("AUC", "log-loss"), strict=True):
@@ -86,35 +151,44 @@ def _show_scores(fit: Fit) -> None:
         box.metric(
             f"Test {term}",
             f"{ours[metric]:.3f}",
-            f"{ours[metric] - theirs[metric]:+z.3f}",
+            f"{round(ours[metric], 3) - round(theirs[metric], 3):+z.3f}",
             delta_color="green" if lead > 0 else "red" if lead < 0 else "off",
             delta_description=f"plain logistic: {theirs[metric]:.3f}",
             help=help_for(term),
         )
-    edges = fit.model.log_odds.edges
-    trees = max((edge.tree for edge in edges), default=0)
+    trees = max((edge.tree for edge in model.log_odds.edges), default=0)
     where = f"in {trees} tree{'s' * (trees != 1)}, " if trees else ""
+    if free := len(model.interactions) - len(model.log_odds.links):
+        where = f"{free} free and {len(model.log_odds.links)} by copula, "
     last.metric(
-        "Edges",
-        len(edges),
+        f"{interaction_word(model.settings).capitalize()}s",
+        len(model.interactions),
         delta_description=f"{where}fitted in {fit.seconds:.1f} s",
-        help=help_for("edge"),
+        help=help_for("edge", "free term"),
     )
-    st.caption(verdict(comparison, VINE, LOGISTIC, added_terms(fit.model)))
 
 
-def _compare(model: FittedModel, data: Dataset, rows: JudgedRows) -> Comparison:
-    rivals = rival_log_odds(model, *data.train, rows.table, names=[LOGISTIC])
-    return Comparison.of(rows.y, {VINE: rows.log_odds} | rivals)
+def _gains(fit: Fit) -> Comparison | None:
+    if fit.data is None or (rows := held_out_rows(fit)) is None:
+        return None
+    compute = partial(nested_comparison, fit.model, fit.data, rows)
+    return worked_out(fit, "gains", "Refits, to see where the gain comes from", compute)
 
 
 def _path_caption(model: FittedModel) -> str:
-    settings = model.settings
-    bar = f"τ = {settings.threshold(model.training.rows):.3g}"
+    settings, training = model.settings, model.training
+    if settings.structure is not None:
+        return "What each interaction gained as it was put in. They were chosen by hand."
+    bar = f"τ = {settings.threshold(training.weight or training.rows):.3g}"
     if settings.validation_fraction:
         bar += ", measured on the validation rows"
     elif settings.shrinkage != 0:
         bar += ", plus an allowance for picking the best of many"
+    if settings.pairs == "all":
+        return (
+            "The selection path: interactions in the order tried, the best of either kind first. "
+            f"Each needs {bar}. A last pass drops those that later ones made spare."
+        )
     return (
         "The selection path: edges in the order tried. A tree ends with the first edge that "
         f"gains less than it needs, which is {bar}."

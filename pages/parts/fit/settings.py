@@ -1,17 +1,27 @@
 """The controls for `workspace.settings`."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
+from pandas.api.types import is_numeric_dtype
 
 from pages.parts.data.columns import column_overviews
+from pages.parts.fit.knowledge import direction_pickers, show_choices_by_hand
+from pages.parts.fitting import follow_controls
 from pages.parts.glossary import help_for
 from pages.parts.syncing import bound
+from pages.parts.widgets import plain
 from pages.parts.workspace import Workspace
 from vlr_engine.errors import InputError
+from vlr_engine.evaluating.edits import directing
 from vlr_engine.model.families import FAMILIES
-from vlr_engine.tables.kinds import COPULA_KINDS
+from vlr_engine.model.settings import Settings
+from vlr_engine.tables.kinds import COPULA_KINDS, MODEL_KINDS
+from vlr_engine.tables.labels import quoted
+from vlr_engine.tables.weights import as_counts
 
 MOST_TREES = 6
 FLEXIBLE_MODEL, PAPERS_MODEL = "The flexible model", "The paper's model"
@@ -26,24 +36,78 @@ _SHRINKAGE = {"auto": "Shrunk, against overfitting", 0: "Unshrunk, as in the pap
 
 
 def show_settings(workspace: Workspace) -> None:
-    settings = workspace.settings
     _show_model_choice(workspace)
-
-    def use_families(families: list[str]) -> None:
-        if not families:
-            raise InputError("An edge needs a copula family. Choose another first.")
-        workspace.revise_settings(families=tuple(name for name in FAMILIES if name in families))
-
     _show_tau(workspace)
     bound(
         st.slider,
         "K, the most trees",
-        settings.max_trees,
+        workspace.settings.max_trees,
         _setter(workspace, "max_trees"),
         key="fit-trees",
         min_value=0,
         max_value=MOST_TREES,
-        help=f"{help_for('K')} 0 gives plain logistic regression.",
+        help=f"{help_for('K')} 0 allows no interaction.",
+    )
+    with st.container(gap="xsmall"):
+        show_choices_by_hand(workspace.settings, partial(_use, workspace), "fit-lift")
+
+
+def show_rarer_settings(workspace: Workspace) -> None:
+    monotone = workspace.settings.monotone
+    fold = st.expander("Directions", key="fit-directions", on_change="rerun")
+    if fold.open:
+        with fold:
+            _show_directions(workspace)
+    elif monotone:
+        st.caption(f"Directions are set for {plain(quoted(list(monotone)))}.")
+    fold = st.expander("More settings", key="fit-more", on_change="rerun")
+    with fold:
+        _show_parts_of_the_model(workspace)
+        if fold.open:  # these look at every column
+            _show_search_limits(workspace)
+
+
+def _show_directions(workspace: Workspace) -> None:
+    table = workspace.data.inputs
+    names = [
+        each.name
+        for each in column_overviews(workspace)
+        if each.kind in MODEL_KINDS
+        and each.kind != "category"
+        and (each.kind != "binary" or is_numeric_dtype(table[each.name]))
+    ]
+    direction_pickers(
+        names,
+        workspace.settings.monotone,
+        lambda monotone: _use(workspace, directing(workspace.settings, monotone)),
+        workspace.data.outcome.labels[1],
+        "fit-direction",
+    )
+
+
+def _show_parts_of_the_model(workspace: Workspace) -> None:
+    settings = workspace.settings
+
+    def use_families(families: list[str]) -> None:
+        if not families:
+            raise InputError("An edge needs a copula family. Choose another first.")
+        _revise(workspace, families=tuple(name for name in FAMILIES if name in families))
+
+    bound(
+        st.toggle,
+        "Let effects curve",
+        settings.curves,
+        _setter(workspace, "curves"),
+        key="fit-curves",
+        help=help_for("curves"),
+    )
+    bound(
+        st.toggle,
+        "Allow free terms",
+        settings.pairs == "all",
+        lambda free: _revise(workspace, pairs="all" if free else "copula", structure=None),
+        key="fit-pairs",
+        help=help_for("free term"),
     )
     bound(
         st.pills,
@@ -67,78 +131,77 @@ def show_settings(workspace: Workspace) -> None:
         format_func=_SHRINKAGE.__getitem__,
         help=f"{help_for('shrinkage')} Its strength adapts to the data.",
     )
+
+
+def _show_search_limits(workspace: Workspace) -> None:
+    settings, any_kind = workspace.settings, workspace.settings.pairs == "all"
+    kinds = MODEL_KINDS if any_kind else COPULA_KINDS
+    names = [each.name for each in column_overviews(workspace) if each.kind in kinds]
+    bound(
+        st.multiselect,
+        "Columns that may interact",
+        list(settings.interacting or ()),
+        lambda chosen: _revise(workspace, interacting=tuple(chosen) or None),
+        key="fit-interacting",
+        options=list(dict.fromkeys([*names, *(settings.interacting or ())])),
+        placeholder="All columns" if any_kind else "All continuous columns",
+        help="Only these can enter an interaction. The others keep their own terms.",
+    )
     bound(
         st.toggle,
-        "Let effects curve",
-        settings.curves,
-        _setter(workspace, "curves"),
-        key="fit-curves",
-        help=help_for("curves"),
+        "Keep each tree connected",
+        settings.connected,
+        _setter(workspace, "connected"),
+        key="fit-connected",
+        help="A new copula edge must touch one that is in its tree already. Otherwise a tree may "
+        "grow in several separate pieces.",
     )
-
-
-def show_rarer_settings(workspace: Workspace) -> None:
-    fold = st.expander("More settings", key="fit-more", on_change="rerun")
-    if not fold.open:
-        return
-    settings = workspace.settings
-    with fold:
-        names = [each.name for each in column_overviews(workspace) if each.kind in COPULA_KINDS]
-        bound(
-            st.multiselect,
-            "Columns that may interact",
-            [name for name in settings.interacting or () if name in names],
-            lambda chosen: workspace.revise_settings(interacting=tuple(chosen) or None),
-            key="fit-interacting",
-            options=names,
-            placeholder="All continuous columns",
-            help="Only these can be joined by an edge. The others keep their own terms.",
-        )
-        bound(
-            st.toggle,
-            "Keep each tree connected",
-            settings.connected,
-            _setter(workspace, "connected"),
-            key="fit-connected",
-            help="A new edge must touch one that is in its tree already. Otherwise a tree may "
-            "grow in several separate pieces.",
-        )
-        bound(
-            st.slider,
-            "Validation rows",
-            round(100 * settings.validation_fraction),
-            lambda percent: workspace.revise_settings(validation_fraction=percent / 100),
-            key="fit-validation",
-            min_value=0,
-            max_value=50,
-            step=5,
-            format="%d%%",
-            help="Sets this share of the training rows aside, and measures each edge's gain on "
-            "them. The final estimates use all the training rows.",
-        )
+    bound(
+        st.slider,
+        "Validation rows",
+        round(100 * settings.validation_fraction),
+        lambda percent: _revise(workspace, validation_fraction=percent / 100),
+        key="fit-validation",
+        min_value=0,
+        max_value=50,
+        step=5,
+        format="%d%%",
+        help="Sets this share of the training rows aside, and measures each edge's gain on "
+        "them. The final estimates use all the training rows.",
+    )
 
 
 def _show_model_choice(workspace: Workspace) -> None:
     settings = workspace.settings
     is_papers = not settings.curves and settings.pairs == "copula"
+
+    def choose(name: str) -> None:
+        workspace.choose_model(flexible=name == FLEXIBLE_MODEL)
+        follow_controls(workspace)
+
     bound(
         st.radio,
         "Model",
         FLEXIBLE_MODEL if settings.is_flexible else PAPERS_MODEL if is_papers else None,
-        lambda name: workspace.choose_model(name == FLEXIBLE_MODEL),
+        choose,
         key="fit-model",
         options=list(_MODELS),
         captions=list(_MODELS.values()),
         label_visibility="collapsed",
     )
+    with st.container():
+        if not (settings.is_flexible or is_papers):
+            st.caption("This is a mix of the two. See More settings.")
 
 
 def _show_tau(workspace: Workspace) -> None:
-    settings = workspace.settings
-    tau = round(min(settings.threshold(len(workspace.data.train_rows)), _LARGEST_TAU), 2)
+    settings, data = workspace.settings, workspace.data
+    weights = data.train_sampling.weights
+    cases = len(data.train_rows) if weights is None else as_counts(weights, data.weight_kind).sum()
+    tau = round(min(settings.threshold(cases), _LARGEST_TAU), 2)
 
     def use_preset(name: str | None) -> None:
-        workspace.revise_settings(tau=_PRESETS[name] if name else tau)
+        _revise(workspace, tau=_PRESETS[name] if name else tau)
 
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         bound(
@@ -165,4 +228,13 @@ def _show_tau(workspace: Workspace) -> None:
 
 
 def _setter(workspace: Workspace, name: str) -> Callable[[Any], None]:
-    return lambda value: workspace.revise_settings(**{name: value})
+    return lambda value: _revise(workspace, **{name: value})
+
+
+def _revise(workspace: Workspace, **changes: Any) -> None:
+    _use(workspace, replace(workspace.settings, **changes))
+
+
+def _use(workspace: Workspace, settings: Settings) -> None:
+    workspace.settings = settings
+    follow_controls(workspace)

@@ -31,7 +31,12 @@ class _Sweep:
     result: pd.DataFrame
 
     def is_stale(self, workspace: Workspace) -> bool:
-        now = replace(workspace.settings, tau=self.settings.tau, max_trees=self.settings.max_trees)
+        now = replace(
+            workspace.settings,
+            tau=self.settings.tau,
+            max_trees=self.settings.max_trees,
+            structure=None,
+        )
         return self.data is not workspace.data or now != self.settings
 
 
@@ -84,12 +89,21 @@ def _show_controls(workspace: Workspace, sweeps: dict[str, _Sweep]) -> None:
             disabled=not taus,
         )
     scheduler = chosen_scheduler()
-    data, settings = workspace.data, workspace.settings
+    data, settings = workspace.data, replace(workspace.settings, structure=None)
 
     def work(report: Report) -> None:
         report.status = "Starting the fits…"
         depths, progress = range(deepest + 1), report.counter("Folds scored")
-        result = sweep(*data.train, settings, sorted(taus), depths, folds, scheduler, progress)
+        result = sweep(
+            *data.train,
+            settings,
+            sorted(taus),
+            depths,
+            folds,
+            scheduler,
+            progress,
+            data.train_sampling,
+        )
         # With no trees τ makes no difference, so one row stands for all.
         repeated = (result["max_trees"] == 0) & result.duplicated("max_trees")
         sweeps["last"] = _Sweep(data, settings, folds, result[~repeated])
@@ -113,7 +127,7 @@ def _show_sweep(workspace: Workspace, done: _Sweep) -> None:
 
     def describe(pair: tuple[float, int]) -> str:
         row = result.loc[pairs[pair]]
-        name = f"τ = {pair[0]:g}, K = {pair[1]}" if pair[1] else "No edges"
+        name = f"τ = {pair[0]:g}, K = {pair[1]}" if pair[1] else "No interactions"
         found = f"{row['terms']:.0f} terms, log-loss {row['log_loss']:.3f}"
         return f"{name}: {found}{' (suggested)' * (pair == best)}"
 
@@ -154,5 +168,5 @@ def _show_sweep(workspace: Workspace, done: _Sweep) -> None:
 
 
 def _apply(workspace: Workspace, tau: float, max_trees: int) -> None:
-    workspace.revise_settings(tau=float(tau), max_trees=int(max_trees))
+    workspace.revise_settings(tau=float(tau), max_trees=int(max_trees), structure=None)
     start_fit(workspace)

@@ -3,44 +3,55 @@
 import numpy as np
 import streamlit as st
 
+from pages.parts.explain.pictures import show_interaction
 from pages.parts.fit.result import why_no_edges
 from pages.parts.glossary import help_for
-from pages.parts.model.effects import show_importance
+from pages.parts.model.editing import change_button
+from pages.parts.model.effects import show_effect_importance
 from pages.parts.syncing import bound
 from pages.parts.widgets import plain, show_chart
-from pages.parts.workspace import Fit
+from pages.parts.workspace import Fit, current_workspace
 from vlr_engine.arrays import Floats
-from vlr_engine.charts.edges import copula_panels, matched_tree, model_tree
+from vlr_engine.charts.edges import (
+    copula_panels,
+    interaction_edges,
+    matched_tree,
+    model_tree,
+    tree_reading,
+)
 from vlr_engine.charts.vine import clicked_edge
 from vlr_engine.explaining.formula import FITTED_TO_SEPARATE
-from vlr_engine.explaining.importance import link_importances
 from vlr_engine.explaining.pair_copulas import copula_arguments
 from vlr_engine.fitting.inference import edge_table
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.structure import Edge
+from vlr_engine.model.terms import PairTerm
 
 _SAMPLE_ROWS = 400
 _TALLEST_TREE = 430
 
 
 def show_vine(fit: Fit) -> None:
-    model, edges = fit.model, fit.model.log_odds.edges
-    if not edges:
-        st.info(why_no_edges(model))
-        show_importance(fit)
+    model, workspace = fit.model, current_workspace()
+    if not model.interactions:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.info(why_no_edges(model))
+            change_button(workspace, None)
+        show_effect_importance(fit)
         return
-    ranked = np.argsort(-link_importances(model), kind="stable").tolist()
-    leaders = {edges[link].tree: link for link in reversed(ranked)}
-    choice = fit.result("chosen edge", lambda: {"link": leaders[1], "clicks": 0})
-    link, names = choice["link"], model.encoder.feature_names
-    tree = edges[link].tree
+    edges, sizes = interaction_edges(model), model.effect_importances[len(model.encoder.columns) :]
+    ranked = np.argsort(-sizes, kind="stable").tolist()
+    leaders = {edges[index].tree: index for index in reversed(ranked)}
+    choice = fit.result("chosen edge", lambda: {"index": leaders[1], "clicks": 0})
+    index = choice["index"]
+    term, tree = model.interactions[index], edges[index].tree
 
     with st.container(horizontal=True, vertical_alignment="center"):
         bound(
             st.segmented_control,
             "Tree",
             tree,
-            lambda chosen: choice.update(link=leaders[chosen]),
+            lambda chosen: choice.update(index=leaders[chosen]),
             key="model-tree",
             options=sorted(leaders),
             format_func="Tree {}".format,
@@ -50,17 +61,24 @@ def show_vine(fit: Fit) -> None:
         bound(
             st.selectbox,
             "Edge",
-            link,
-            lambda chosen: choice.update(link=chosen),
+            index,
+            lambda chosen: choice.update(index=chosen),
             key="model-edge",
             options=ranked,
-            format_func=lambda index: edges[index].label(names),
+            format_func=lambda each: model.interactions[each].name,
             label_visibility="collapsed",
         )
+        change_button(workspace, index)
     _show_tree(model, tree, choice)
-    _show_copulas(fit, link)
-    with st.expander(f"All {len(edges)} edges as a table" if edges[1:] else "The edge as a table"):
-        _show_edge_table(model)
+    with st.container():
+        if isinstance(term, PairTerm):
+            _show_copulas(fit, term.link)
+        else:
+            show_interaction(fit, index, key="model-free")
+    if links := len(model.log_odds.links):
+        title = f"All {links} copula edges" if links > 1 else "The copula edge"
+        with st.expander(f"{title} as a table"):
+            _show_edge_table(model)
 
 
 def _show_tree(model: FittedModel, tree: int, choice: dict[str, int]) -> None:
@@ -69,41 +87,51 @@ def _show_tree(model: FittedModel, tree: int, choice: dict[str, int]) -> None:
 
     def choose() -> None:
         clicked = clicked_edge(st.session_state[key].selection.points)
-        choice["link"] = choice["link"] if clicked is None else clicked
+        choice["index"] = choice["index"] if clicked is None else clicked
         choice["clicks"] += 1
 
-    figure = model_tree(model, tree, 1200, choice["link"])
+    figure = model_tree(model, tree, 1200, choice["index"])
     tall = figure.layout.height > _TALLEST_TREE
     with st.container(height=_TALLEST_TREE if tall else "content", border=tall, key="model-vine"):
         show_chart(figure, key=key, on_select=choose, selection_mode="points")
-    negative, positive = (plain(name) for name in model.outcome.labels)
     st.caption(
-        "Each line is a copula term, wider if it matters more; click its dot to open it. It shows "
-        f"the family and Kendall's tau for **{negative}**, and under that for **{positive}**."
+        f"{plain(tree_reading(model, tree))} Click a line's marker to open it."
         + (" Scroll to see the whole tree." if tall else ""),
-        help=help_for("tree", "copula term", "family", "rotation", "Kendall's tau"),
+        help=help_for("tree", "copula term", "free term", "family", "rotation", "Kendall's tau"),
     )
 
 
 def _show_copulas(fit: Fit, link: int) -> None:
     model = fit.model
+    term = model.interactions[link - len(model.log_odds.links)]
     samples = [
-        copula_arguments(model, link, values, label)
-        for label, values in enumerate(fit.result("class samples", lambda: _class_samples(fit)))
+        copula_arguments(model, link, _with_numbers(model, values, term.columns), label)
+        for label, values in enumerate(
+            fit.shared_result("class samples", lambda: _class_samples(fit))
+        )
     ]
     given = [model.encoder.feature_names[j] for j in model.log_odds.edges[link].given]
     among = f", among rows with the same {plain(' and '.join(given))}" if given else ""
-    pair = model.terms[link - len(model.log_odds.links)].columns[:2]
-    gaps = any(model.encoder.columns[column].gap_share for column in pair)
-    dots = " and dots a sample of training rows" + ", with gaps at the median" * gaps
+    dots = " and dots a sample of training rows"
     show_chart(
         copula_panels(model, link, samples or None),
         f"Axes are the model's percentiles within the class{among}. Lines are the fitted copula"
         f"{dots if samples else ''}. {FITTED_TO_SEPARATE} The "
-        "log-difference fades where neither class has rows; Explain shows the term itself, in the "
-        "columns' own units.",
+        "log-difference fades where neither class has rows.",
         key="model-copulas",
     )
+    fold = st.expander("In the columns' own units", key="model-own-units", on_change="rerun")
+    if fold.open:
+        with fold:
+            show_interaction(fit, model.interactions.index(term), key="model-copula")
+
+
+def _with_numbers(model: FittedModel, values: Floats, columns: tuple[int, ...]) -> Floats:
+    """A row with a gap or a code has no place in a copula."""
+    real = np.ones(len(values), bool)
+    for j in columns:
+        real &= ~(np.isnan(values[:, j]) | model.encoder.columns[j].is_code(values[:, j]))
+    return values[real]
 
 
 def _class_samples(fit: Fit) -> list[Floats]:
@@ -138,10 +166,10 @@ def show_true_vine(fit: Fit) -> None:
         return
     names = list(fit.data.inputs.columns)
     encoder, truth = fit.model.encoder, fit.true_edges
-    place = [names.index(encoder.names[column]) for column in encoder.column_of]
+    place = [names.index(name) for name in encoder.names]
     selected = [
         Edge(place[edge.first], place[edge.second], tuple(place[j] for j in edge.given))
-        for edge in fit.model.log_odds.edges
+        for edge in interaction_edges(fit.model)
     ]
     found = len({edge.key for edge in truth} & {edge.key for edge in selected})
     st.markdown(
