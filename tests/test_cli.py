@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.metrics import roc_auc_score
 
 from vlr_engine import VineLogisticRegression, load
 from vlr_engine.cli import main
@@ -133,3 +134,51 @@ def test_flags_set_their_settings_and_leave_the_rest():
         kinds={"Region": "excluded"},
         interacting=("Age (years)",),
     )
+
+
+def test_weights_and_the_true_share_reach_the_fit(folder):
+    table = loan_book().head(400).assign(w=np.arange(400) % 3 * 1000.0)
+    table.to_csv(folder / "weighted.csv", index=False)
+    flags = ["--weights", "w", "--weight-kind", "survey", "--prevalence", "0.05"]
+    fit = ["fit", "weighted.csv", "--target", "Outcome", "--max-trees", "0", "--out", "w.json"]
+    assert main([*fit, *flags]) == 0
+    model = VineLogisticRegression(max_trees=0, weight_kind="survey", prevalence=0.05)
+    model.fit(table.drop(columns=["Outcome", "w"]), table.Outcome == "defaulted", table["w"])
+    np.testing.assert_allclose(
+        load("w.json").predict_proba(table), model.predict_proba(table), 1e-6
+    )
+
+
+def test_a_fit_is_tested_on_the_latest_rows_and_reported_on(folder, capsys):
+    table = loan_book().head(400)
+    table.assign(day=pd.date_range("2024-01-01", periods=400)).to_csv("dated.csv", index=False)
+    fit = ["fit", "dated.csv", "--target", "Outcome", "--max-trees", "0", "--out", "d.json"]
+    flags = ["--report", "d.html", "--refits", "0", "--no-cross-validate", "--group-by", "Home"]
+    assert main([*fit, "--split-by-date", "day", *flags]) == 0
+    latest = table.tail(100)
+    auc = roc_auc_score(latest.Outcome == "defaulted", load("d.json").decision_function(latest))
+    assert f"On 100 test rows, with 95% intervals: AUC {auc:.3f}" in capsys.readouterr().out
+    report = (folder / "d.html").read_text(encoding="utf-8")
+    for expected in (
+        "the latest by “day”, from 2024-10-27 on",
+        "Gradient boosting",
+        "Groups by Home",
+    ):
+        assert expected in report
+
+    saved = (folder / "d.json").read_bytes()
+    assert main([*fit, "--split-by-date", "Home"]) == 1
+    assert "cannot be read as a date" in capsys.readouterr().err
+    assert (folder / "d.json").read_bytes() == saved
+
+
+def test_drift_lists_the_score_and_then_the_columns(folder, capsys):
+    table = loan_book(500, seed=3)
+    table.assign(**{"Credit score": table["Credit score"] - 60}).to_csv("later.csv", index=False)
+    assert main(["drift", "model.json", "later.csv"]) == 0
+    printed = capsys.readouterr()
+    assert pd.read_csv(io.StringIO(printed.out))["column"][:2].tolist() == [
+        "(score)",
+        "Credit score",
+    ]
+    assert "“Credit score” has shifted" in printed.err

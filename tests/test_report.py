@@ -6,10 +6,16 @@ import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
 
+from benchmarks.review import OUTCOME, customers
 from tests.explaining.applicants import AWKWARD, HOSTILE, awkward_model, small_model
 from vlr_engine import InputError
+from vlr_engine.evaluating import stability
+from vlr_engine.evaluating.review import Review
 from vlr_engine.explaining.formula import FITTED_TO_SEPARATE, STRUCTURE_TAKEN_AS_GIVEN
+from vlr_engine.fitting.sampled import fit_dataset
+from vlr_engine.model.settings import Settings
 from vlr_engine.report import decision_report, model_report
+from vlr_engine.tables.dataset import Dataset
 
 
 def words(report):
@@ -28,7 +34,7 @@ def test_the_model_report_covers_the_model_and_scores_the_given_rows():
         "Fitted to 1,500 rows",
         "loan × spending | income",
         "“id” is left out",
-        "Edges given beforehand",
+        "The interactions were given, not selected",
         FITTED_TO_SEPARATE,
         STRUCTURE_TAKEN_AS_GIVEN,
     ):
@@ -41,6 +47,31 @@ def test_rows_are_never_called_held_out_unless_that_is_known():
     unseen = words(model_report(model, data.table.iloc[data.test_rows]))
     assert "not known to be held out, though none" in unseen
     assert "They were not held out" in words(model_report(model, data.table, held_out=False))
+
+
+def test_a_reviewed_report_holds_the_split_weights_constraints_rivals_and_the_rest(monkeypatch):
+    monkeypatch.setattr(stability, "run_all", lambda work, tasks, *_: list(map(work, tasks)))
+    table = customers(2400, 0, weakness=4)[["income", "age", "region", "y"]]
+    table = table.assign(day=np.arange(2400), w=1.0 + np.arange(2400) % 2)
+    table.loc[(table["day"] >= 1800) & (table["region"] == "east"), "y"] = 1
+    data = Dataset("", table, OUTCOME, date_column="day", weight_column="w", weight_kind="survey")
+    settings = Settings(pairs="all", monotone={"income": -1})
+    model = fit_dataset(data, settings)
+    text = words(model_report(model, review=Review.of_dataset(model, data, refits=2)))
+    late = table[1800:]
+    log_odds = model.decision_function(model.values(late))
+    for expected in (
+        "The 600 test rows are the latest by “day”, from 1800 on",
+        "“w” is no input. It holds survey weights",
+        "A higher “income” never raises the probability of y = 1",
+        "What the directions cost",
+        f"AUC {roc_auc_score(late['y'], log_odds, sample_weight=late['w']):.3f}",
+        "Gradient boosting 0.",
+        "of 2 refits: 1 of 1",
+        "One weak spot stands out",
+        "Free terms Term Importance age × region",
+    ):
+        assert expected in text
 
 
 def test_performance_needs_both_outcomes():

@@ -13,6 +13,7 @@ from typing import NoReturn
 from vlr_engine.errors import InputError, tell
 
 _FORMATS = "CSV, a workbook, Parquet, SAS, Stata, SPSS or ARFF; also as .gz or .zip"
+_GROUPS = "compare its groups' selection rates in the report; may be repeated"
 _KINDS = "continuous, positive, count, binary, category, id, text, date, constant, excluded"
 
 
@@ -47,14 +48,17 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _refuse_to_overwrite_input(options: argparse.Namespace) -> None:
-    if getattr(options, "out", None) is None:
-        return
-    out = Path(options.out).resolve()
-    for source in filter(None, (options.table, getattr(options, "model", None))):
-        if Path(source).resolve() == out:
-            raise InputError(f"--out would overwrite {source}. Choose another name.")
-    if not out.parent.is_dir():  # better said before a long fit than after it
-        raise InputError(f"There is no folder {out.parent} for --out. Create it first.")
+    taken = [getattr(options, name, None) for name in ("table", "model", "test_table")]
+    for flag in ("out", "report"):
+        if (path := getattr(options, flag, None)) is None:
+            continue
+        out = Path(path).resolve()
+        for source in filter(None, taken):
+            if Path(source).resolve() == out:
+                raise InputError(f"--{flag} would overwrite {source}. Choose another name.")
+        if not out.parent.is_dir():  # better said before a long fit than after it
+            raise InputError(f"There is no folder {out.parent} for --{flag}. Create it first.")
+        taken.append(path)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -123,13 +127,19 @@ def _parser() -> argparse.ArgumentParser:
         _add_reading_options(own)
         return own
 
-    _add_fit_options(command("fit", "fit a model to all rows of a table, and save it"))
+    _add_fit_options(command("fit", "fit a model to a table, and save it"))
     predict = command("predict", "write a table's rows with their probabilities")
     predict.add_argument("--out", metavar="FILE", help="a CSV file; default: standard output")
     predict.add_argument("--reasons", type=int, default=0, metavar="N", help="add N top reasons")
     report = command("report", "write a report on the model, or on one decision")
     report.add_argument("--row", type=int, metavar="N", help="explain this row; the first is 1")
     report.add_argument("--out", required=True, metavar="FILE", help="the HTML file to write")
+    _add_weights(report)
+    report.add_argument("--id", metavar="COLUMN", help="rows that share it are not independent")
+    report.add_argument("--group-by", metavar="COLUMN", action="append", default=[], help=_GROUPS)
+    drift = command("drift", "compare a table's rows with those that the model was fitted to")
+    drift.add_argument("--out", metavar="FILE", help="a CSV file; default: standard output")
+    drift.add_argument("--weights", metavar="COLUMN", help="of the kind that the fit had")
     return parser
 
 
@@ -141,6 +151,33 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     add("--positive", metavar="LABEL", action="append", default=[], help=positive)
     add("--threshold", type=float, default=0.5, help="the probability that decides positive")
     _add_settings(parser)
+    share = "the true share of positives, if the rows were sampled by outcome"
+    _add_weights(parser).add_argument("--prevalence", type=float, metavar="SHARE", help=share)
+    _add_testing(parser)
+
+
+def _add_weights(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("weights")
+    group.add_argument("--weights", metavar="COLUMN", help="what each row counts for")
+    kinds = "frequency (a new fit's default) counts identical cases; survey adds no certainty"
+    group.add_argument("--weight-kind", choices=("frequency", "survey"), help=kinds)
+    return group
+
+
+def _add_testing(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("testing (without a split, all rows are fitted)")
+    add, rule = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    share = "hold out this share of the rows; default with a split by column: 0.25"
+    add("--test-share", type=float, metavar="SHARE", help=share)
+    rule("--split-by-date", metavar="COLUMN", help="hold out, and validate on, the latest rows")
+    rule("--split-by-group", metavar="COLUMN", help="keep the rows that share this id together")
+    add("--test-table", metavar="TABLE", help="a second file, whose rows are the test rows")
+    add("--seed", type=int, default=0, help="of the split")
+    folds = "default: for a small table that is split or reported on"
+    add("--cross-validate", action=argparse.BooleanOptionalAction, help=folds)
+    add("--report", metavar="FILE", help="write the model report, with rivals and stability")
+    add("--refits", type=int, default=20, metavar="N", help="for the report; default: 20")
+    add("--group-by", metavar="COLUMN", action="append", default=[], help=_GROUPS)
 
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:

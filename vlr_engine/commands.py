@@ -3,42 +3,45 @@
 import argparse
 import sys
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
 from vlr_engine.errors import InputError, tell
+from vlr_engine.explaining.drift import Drift
 from vlr_engine.explaining.reasons import top_reasons
 from vlr_engine.explaining.scoring import beside, score_table
 from vlr_engine.files import write_atomically
-from vlr_engine.fitting.fit import fit_model
 from vlr_engine.fitting.inference import summary
-from vlr_engine.model.fitted import Step, row_blocks
+from vlr_engine.fitting.sampled import fit_dataset
+from vlr_engine.model.fitted import FittedModel, Step, row_blocks
 from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.storage import load_model, save_model
-from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.dataset import Dataset, column_weights, require_columns
 from vlr_engine.tables.export import to_csv
 from vlr_engine.tables.outcome import Outcome
 from vlr_engine.tables.reading import ReadOptions, read_file
+from vlr_engine.tables.sampling import Sampling, group_numbers
 
 _ROWS_AT_ONCE = 100_000
 
 
 def fit(options: argparse.Namespace) -> None:
     settings = _settings(options)
-    table = _read(options)
-    outcome = Outcome.define(table, options.target, options.positive)
-    data = Dataset(options.table, table, outcome)
+    data = _dataset(options)
     with _bar(desc="Fitting", unit=" edges tried") as bar:
 
         def advance(step: Step, name: str) -> None:
             bar.set_postfix_str(f"tree {step.tree}: {name}", refresh=False)
             bar.update()
 
-        model = fit_model(data.inputs, data.y, settings, outcome, on_step=advance)
-    save_model(model.with_threshold(options.threshold), options.out)
+        model = fit_dataset(data, settings, on_step=advance).with_threshold(options.threshold)
+    save_model(model, options.out)
     _write(None, f"{summary(model)}\n".encode())
+    if len(data.test_rows) or options.report or options.cross_validate:
+        _review(options, model, data)
 
 
 def predict(options: argparse.Namespace) -> None:
@@ -60,16 +63,99 @@ def predict(options: argparse.Namespace) -> None:
 
 
 def report(options: argparse.Namespace) -> None:
+    from vlr_engine.evaluating.review import Review
     from vlr_engine.report import decision_report, model_report  # plotly is slow to import
 
     model, table = load_model(options.model), _read(options)
     if options.row is None:
-        page = model_report(model, table)
+        sampling = _sampling(options, model, table)
+        review = Review.of_table(model, table, None, sampling, options.group_by)
+        page = model_report(model, review=review)
     elif 1 <= options.row <= len(table):
         page = decision_report(model, table, options.row - 1)
     else:
         raise InputError(f"There is no row {options.row}. Choose one from 1 to {len(table):,}.")
     _write(options.out, page.encode())
+
+
+def drift(options: argparse.Namespace) -> None:
+    model, table = load_model(options.model), _read(options)
+    weights = None if options.weights is None else column_weights(table, options.weights)
+    found = Drift.of(model, model.values(table), weights)
+    _write(options.out, to_csv(found.listing))
+    tell(f"note: {found.summary()}")
+    if model.training.weight is not None and weights is None:
+        tell("note: The training rows were weighted. If these should be too, give --weights.")
+
+
+def _dataset(options: argparse.Namespace) -> Dataset:
+    """Every flag is checked here, before a fit that may take long."""
+    by_column = options.split_by_date or options.split_by_group
+    share = (
+        Dataset.test_share * bool(by_column) if options.test_share is None else options.test_share
+    )
+    for wrong, message in [
+        (not 0 <= share < 1, f"--test-share must be from 0 to below 1, such as 0.25, not {share}."),
+        (options.test_table and options.test_share, "Give --test-table or --test-share, not both."),
+        (options.weight_kind and not options.weights, "--weight-kind needs --weights COLUMN."),
+        (options.group_by and not options.report, "--group-by needs --report FILE."),
+        (min(options.seed, options.refits) < 0, "--seed and --refits must be from 0 up."),
+    ]:
+        if wrong:
+            raise InputError(message)
+    table = _read(options)
+    require_columns(table, options.group_by)
+    data = Dataset(
+        options.table,
+        table,
+        Outcome.define(table, options.target, options.positive),
+        share,
+        options.seed,
+        date_column=options.split_by_date,
+        group_column=options.split_by_group,
+        weight_column=options.weights,
+        weight_kind=options.weight_kind or Dataset.weight_kind,
+        prevalence=options.prevalence,
+    )
+    if options.test_table:
+        data = data.with_test_file(
+            Path(options.test_table).name, _read(options, options.test_table)
+        )
+        for note in data.notes:
+            tell(f"note: {note}")
+    return data.checked()
+
+
+def _review(options: argparse.Namespace, model: FittedModel, data: Dataset) -> None:
+    from vlr_engine.evaluating.review import (
+        Review,
+    )  # a plain fit need not wait for the rivals' code
+
+    reporting = options.report is not None
+    review = Review.of_dataset(
+        model,
+        data,
+        rivals=reporting,
+        refits=options.refits * reporting,
+        cross_validate=options.cross_validate,
+        group_by=options.group_by,
+    )
+    _write(None, f"\n{data.split_notes()[0]}\n{review.summary()}\n".encode())
+    if reporting:
+        from vlr_engine.report import model_report
+
+        _write(
+            options.report, model_report(model, name=Path(data.name).name, review=review).encode()
+        )
+
+
+def _sampling(options: argparse.Namespace, model: FittedModel, table: pd.DataFrame) -> Sampling:
+    require_columns(table, [options.id] if options.id else [])
+    return Sampling(
+        None if options.weights is None else column_weights(table, options.weights),
+        options.weight_kind or model.settings.weight_kind,
+        groups=group_numbers(table[options.id]) if options.id else None,
+    )
 
 
 def _settings(options: argparse.Namespace) -> Settings:
@@ -83,12 +169,13 @@ def _settings(options: argparse.Namespace) -> Settings:
     given.get("special", {}).pop("", None)
     given["required"] = tuple(GivenEdge(*pair) for pair in given.get("required", ()))
     given["forbidden"] = tuple(map(tuple, given.get("forbidden", ())))
+    given["weight_kind"] = options.weight_kind or usual.weight_kind
     return replace(usual, **given)
 
 
-def _read(options: argparse.Namespace) -> pd.DataFrame:
+def _read(options: argparse.Namespace, path: str | None = None) -> pd.DataFrame:
     chosen = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
-    reading = read_file(options.table, ReadOptions(**chosen))
+    reading = read_file(path or options.table, ReadOptions(**chosen))
     for note in reading.notes:
         tell(f"note: {note}")
     return reading.table

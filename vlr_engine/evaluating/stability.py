@@ -16,7 +16,7 @@ from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.settings import Settings
 from vlr_engine.tables.sampling import Sampling
 
-STEADY = 0.9
+_STEADY = 0.9
 HOW_TO_READ = (
     "An interaction that returns nearly every time is well supported. Refits reuse this table's "
     "rows, accidents and all, so a chance one returns more often than it would on fresh rows."
@@ -70,6 +70,19 @@ def edge_stability(
             for edge in listed
         ]
     return result.sort_values("share", ascending=False, kind="stable", ignore_index=True)
+
+
+def summary(stability: pd.DataFrame, refits: int, emphasis: str = "") -> str:
+    """One sentence, with `emphasis` on both sides of its figure."""
+    if stability.empty:
+        return f"Neither the model nor any of {refits} refits has an interaction."
+    own = stability["share"][stability["in_model"]]
+    if own.empty:
+        return f"The model has no interaction, but some of {refits} refits do."
+    return (
+        f"Interactions of this model that return in at least {_STEADY:.0%} of {refits} refits: "
+        f"{emphasis}{(own >= _STEADY).sum()} of {len(own)}{emphasis}."
+    )
 
 
 def steadiest(stability: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vlr_engine.arrays import Floats, Ints
@@ -17,12 +18,12 @@ from vlr_engine.tables.sampling import Sampling, has_both_classes
 
 def fit_dataset(data: Dataset, settings: Settings, **options: Any) -> FittedModel:
     """Fit to the training rows. The model's notes keep the split and the weights."""
-    model = fit_sampled(
-        *data.train, settings_for(data, settings), data.train_sampling, data.outcome, **options
-    )
+    model = fit_sampled(*data.train, settings, data.train_sampling, data.outcome, **options)
     by_rule = data.date_column or data.group_column or data.test_file
-    notes = (*model.training.notes, *(data.split_notes() if by_rule else ()), *data.weight_notes())
-    return replace(model, training=replace(model.training, notes=notes))
+    notes = [*model.training.notes, *(data.split_notes() if by_rule else ()), *data.weight_notes()]
+    if unknown := int(np.isnan(data.y).sum()):
+        notes.append(f"{unknown:,} rows have no outcome and are left out of the fit.")
+    return replace(model, training=replace(model.training, notes=tuple(notes)))
 
 
 def settings_for(data: Dataset, settings: Settings) -> Settings:

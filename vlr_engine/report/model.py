@@ -1,35 +1,31 @@
 """The report on a model."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
-from scipy.special import expit
 
-from vlr_engine.charts.edges import model_tree
+from vlr_engine.charts.edges import model_tree, tree_reading
 from vlr_engine.charts.effects import effect_panels
-from vlr_engine.charts.estimates import importance_chart, show_estimate
-from vlr_engine.charts.performance import calibration_chart, confusion_chart, roc_chart
-from vlr_engine.evaluating.decisions import Confusion
-from vlr_engine.evaluating.diagnostics import band, calibration, curve, roc
-from vlr_engine.evaluating.metrics import HIGHER_IS_BETTER, Comparison
-from vlr_engine.evaluating.rivals import VINE
+from vlr_engine.charts.estimates import importance_chart, show_estimate, straight_features
+from vlr_engine.charts.interactions import InteractionFigures, interaction_figures
+from vlr_engine.evaluating.review import Review
 from vlr_engine.explaining import formula
-from vlr_engine.explaining.cases import Cases
-from vlr_engine.explaining.effects import total_effect
+from vlr_engine.explaining.directions import directions
+from vlr_engine.explaining.effects import pure_effect
 from vlr_engine.explaining.facts import percent, signed
-from vlr_engine.explaining.importance import columns_by_weight, link_importances, term_importance
+from vlr_engine.explaining.importance import effect_importance
 from vlr_engine.fitting.inference import coefficient_table, edge_table
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.report.rendering import WIDTH, largest_surfaces, render
+from vlr_engine.report.rendering import WIDTH, render
+from vlr_engine.report.review import review_sections
 from vlr_engine.tables.columns import Column
+from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.labels import quoted
+from vlr_engine.tables.weights import WEIGHT_KINDS
 
 _MOST_EFFECTS = 6
+_MOST_PICTURES = 3
+_MOST_SAMPLE_ROWS = 20_000
 _CAVEATS = (
-    formula.NOT_THE_WHOLE_EFFECT,
-    formula.FITTED_TO_SEPARATE,
     formula.STRUCTURE_TAKEN_AS_GIVEN,
     "The setting τ is the gain in log-likelihood that an edge must bring. It is not Kendall's tau.",
     "The terms describe what goes with the outcome in the training rows, not what causes it. The "
@@ -43,100 +39,126 @@ def model_report(
     *,
     name: str = "",
     held_out: bool | None = None,
+    review: Review | None = None,
 ) -> str:
     """Performance is measured on `table` if that has the outcome.
 
-    `held_out` says whether its rows were kept out of the fit; None if that is not known.
+    `held_out` says whether its rows were kept out of the fit; None if that is not known. In place
+    of both, a `review` can bring weights, the split, rivals, folds and refits.
     """
-    effects = [total_effect(model, j) for j in columns_by_weight(model)[:_MOST_EFFECTS]]
-    trees = sorted({edge.tree for edge in model.log_odds.edges})
+    if review is None:
+        review = Review() if table is None else Review.of_table(model, table, held_out)
+    sizes, data = model.effect_importances[: len(model.encoder.columns)], review.data
+    effects = [pure_effect(model, int(j)) for j in np.argsort(-sizes)[:_MOST_EFFECTS]]
+    trees = sorted({len(term.columns) - 1 for term in model.interactions})
+    split, weights = (data.split_notes(), data.weight_notes()) if data else ([], _weights(model))
+    notes = dict.fromkeys([*model.encoder.notes(), *model.training.notes])
+    caveats = [formula.NOT_THE_WHOLE_EFFECT] * bool(model.interactions)
+    caveats += [formula.FITTED_TO_SEPARATE] * bool(model.log_odds.links)
     return render(
         "model.html",
         model=model,
         name=name,
-        performance=None if table is None else _performance(Cases.of_table(model, table), held_out),
-        importance=importance_chart(term_importance(model), most=12),
+        review=review,
+        **review_sections(model, review),
+        split=split,
+        weights=weights,
+        constraints=_constraints(model),
+        against=_against(model),
+        importance=importance_chart(effect_importance(model), "effect", most=12),
         effects=effect_panels(effects, model.outcome.labels[1]) if effects else None,
-        trees=[model_tree(model, tree, WIDTH) for tree in trees],
+        trees=[(tree, model_tree(model, tree, WIDTH), tree_reading(model, tree)) for tree in trees],
         edges=_edge_rows(model),
-        surfaces=largest_surfaces(model, link_importances(model)),
-        coefficients=[
-            (row.Index, show_estimate(row.coefficient, row.low, row.high), "yes" * row.in_edge)
-            for row in coefficient_table(model).itertuples()
-        ],
+        free=_free_rows(model),
+        pictures=_pictures(model, data),
+        coefficients=_coefficient_rows(model),
         columns=[_column_row(column) for column in model.encoder.columns],
-        notes=list(dict.fromkeys([*model.encoder.notes(), *model.training.notes])),
+        notes=[note for note in notes if note not in (*split, *weights)],
         settings=_setting_rows(model),
-        caveats=_CAVEATS,
+        caveats=[*caveats, *_CAVEATS],
     )
 
 
-@dataclass(frozen=True)
-class _Performance:
-    standing: str
-    confusion: Confusion
-    scores: list[tuple[str, str, str]]
-    decisions: go.Figure
-    roc: go.Figure
-    calibration: go.Figure
-
-
-def _performance(cases: Cases, held_out: bool | None) -> _Performance | None:
-    known, model = ~np.isnan(cases.y), cases.model
-    y, log_odds, labels = cases.y[known].astype(int), cases.log_odds[known], model.outcome.labels
-    if not 0 < y.sum() < len(y):
-        return None
-    comparison = Comparison.of(y, {VINE: log_odds})
-    confusion = Confusion.at(model.threshold, y, expit(log_odds))
-    return _Performance(
-        _standing(cases, held_out),
-        confusion,
-        [
-            (metric, f"{comparison.score(VINE, metric):.3f}", "higher" if up else "lower")
-            for metric, up in HIGHER_IS_BETTER.items()
-        ],
-        *(
-            figure.update_layout(height=height)
-            for figure, height in [
-                (confusion_chart(confusion, labels), 200),
-                (roc_chart({VINE: curve(roc, y, log_odds)}, band(roc, y, log_odds), labels), 270),
-                (calibration_chart({VINE: calibration(y, log_odds)}, labels), 270),
-            ]
-        ),
-    )
-
-
-def _standing(cases: Cases, held_out: bool | None) -> str:
-    """Whether the scores are fair. The model's background rows betray a table it was fitted to."""
-    if held_out:
-        return "They were held out: the model did not see them in fitting."
-    flattering = "so the scores are probably better than on new rows."
-    if held_out is not None:
-        return f"They were not held out: the model was fitted to them, {flattering}"
-    kept, given = (
-        pd.util.hash_pandas_object(pd.DataFrame(values), index=False)
-        for values in (cases.model.background, cases.values)
-    )
-    if seen := int(kept.isin(given).sum()):
-        return (
-            f"They are not known to be held out: {seen} of the {len(kept)} training rows that the "
-            f"model keeps also occur among them, {flattering}"
+def _weights(model: FittedModel) -> list[str]:
+    """What a model file knows of them."""
+    settings, notes = model.settings, []
+    if model.training.weight is not None:
+        notes.append(
+            f"The rows had {settings.weight_kind} weights: {WEIGHT_KINDS[settings.weight_kind]}. "
+            f"They were worth {model.training.weight:,.0f} cases."
         )
-    return (
-        f"They are not known to be held out, though none of the {len(kept)} training rows that "
-        "the model keeps occurs among them."
+    if settings.prevalence is not None:
+        share = f"{100 * settings.prevalence:.4g}% {model.outcome.labels[1]}"
+        notes.append(f"The probabilities are for a true share of {share}.")
+    return notes
+
+
+def _constraints(model: FittedModel) -> list[str]:
+    settings, positive = model.settings, model.outcome.labels[1]
+    lines = [
+        f"A higher “{name}” never {'lowers' if sign > 0 else 'raises'} the probability of "
+        f"{positive}, and the column stays out of interactions."
+        for name, sign in settings.monotone.items()
+    ]
+    lines += [f"“{own.first}” and “{own.second}” must interact." for own in settings.required]
+    lines += [f"“{first}” and “{second}” may not interact." for first, second in settings.forbidden]
+    if settings.interacting is not None:
+        allowed = quoted(list(settings.interacting), len(settings.interacting)) or "none"
+        lines.append(f"Columns that may interact: {allowed}.")
+    if settings.structure is not None:
+        lines.append("The interactions were given, not selected.")
+    return lines
+
+
+def _against(model: FittedModel) -> str:
+    """The columns that most often act against their main direction."""
+    shares = directions(model)["against"].astype(float)
+    return ", ".join(
+        f"“{name}” in {share:.0%}" for name, share in shares[shares >= 0.01].nlargest(5).items()
     )
+
+
+def _pictures(model: FittedModel, data: Dataset | None) -> list[InteractionFigures]:
+    """Of the weightiest interactions, the free ones beside the training rows' own rates."""
+    sample = {}
+    if data is not None:
+        rows = np.random.default_rng(0).permutation(data.train_rows)[:_MOST_SAMPLE_ROWS]
+        y, sampling = data.y[rows], data.sampling.take(rows)
+        sample = {"sample": model.values(data.inputs.iloc[rows]), "sample_classes": y}
+        if sampling.is_weighted:
+            sample["sample_weights"] = sampling.worth(y)
+    largest = np.argsort(-model.effect_importances[len(model.encoder.columns) :])[:_MOST_PICTURES]
+    return [interaction_figures(model, int(index), height=290, **sample) for index in largest]
+
+
+def _free_rows(model: FittedModel) -> list[tuple[str, str]]:
+    sizes = model.effect_importances[len(model.encoder.columns) :]
+    return [
+        (term.name, f"{size:.2f}")
+        for term, size in zip(model.interactions, sizes, strict=True)
+        if term.kind == "free"
+    ]
+
+
+def _coefficient_rows(model: FittedModel) -> list[tuple[str, str, str]]:
+    """A curved column has no one number per unit."""
+    table = coefficient_table(model)[np.append(True, straight_features(model))]
+    return [
+        (row.Index, show_estimate(row.coefficient, row.low, row.high), "yes" * row.in_edge)
+        for row in table.itertuples()
+    ]
 
 
 def _edge_rows(model: FittedModel) -> list[list[str]]:
+    sizes = model.effect_importances[len(model.effect_names) - len(model.log_odds.links) :]
     return [
-        [edge["edge"], f"{edge['importance']:.2f}"]
+        [edge["edge"], f"{size:.2f}"]
         + [
             f"{edge[f'copula{y}']} {signed(edge[f'kendall_tau{y}'])} "
             f"({signed(edge[f'data_tau{y}'])})"
             for y in (0, 1)
         ]
-        for edge in edge_table(model).to_dict("records")
+        for edge, size in zip(edge_table(model).to_dict("records"), sizes, strict=True)
     ]
 
 
@@ -151,7 +173,7 @@ def _column_row(column: Column) -> tuple[str, ...]:
 
 def _setting_rows(model: FittedModel) -> list[tuple[str, str]]:
     settings = model.settings
-    tau = f"{settings.threshold(model.training.rows):.3g}"
+    tau = f"{settings.threshold(round(model.training.weight or model.training.rows)):.3g}"
     shrinkage = {"auto": "set by the data", 0: "none (maximum likelihood)"}
     rows = [
         ("τ", f"{tau} ({settings.tau.upper()})" if isinstance(settings.tau, str) else tau),
@@ -159,10 +181,9 @@ def _setting_rows(model: FittedModel) -> list[tuple[str, str]]:
         ("Copula families", ", ".join(family.title() for family in settings.families)),
         ("Shrinkage", shrinkage.get(settings.shrinkage, str(settings.shrinkage))),
         ("Curves", "on" if settings.curves else "off"),
+        ("Free terms", "between any two columns" if settings.pairs == "all" else "none"),
         ("Each tree grows as", "one connected tree" if settings.connected else "a forest"),
     ]
-    if settings.interacting is not None:
-        rows.append(("Columns that may interact", ", ".join(settings.interacting) or "none"))
     if settings.validation_fraction:
         rows.append(("Rows set aside to judge edges", f"{settings.validation_fraction:.0%}"))
     if settings.structure is not None:

@@ -1,5 +1,6 @@
 """A table together with how it is to be used: its outcome, its split and its weights."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -61,11 +62,7 @@ class Dataset:
         ]
         reserved: dict[str, str] = {}
         for name, job in ((name, job) for name, job in jobs if name is not None):
-            if name not in self.table.columns:
-                raise InputError(
-                    f"The table has no column “{name}” to be the {job}. "
-                    f"Choose from {quoted(list(self.table.columns), 12)}."
-                )
+            require_columns(self.table, [name], f"to be the {job}")
             if name in reserved:
                 raise InputError(
                     f"“{name}” cannot be both the {reserved[name]} and the {job}. "
@@ -240,9 +237,16 @@ class Dataset:
                 )
 
 
+def require_columns(table: pd.DataFrame, names: Sequence[str], job: str = "to group by") -> None:
+    if absent := [name for name in names if name not in table.columns]:
+        raise InputError(
+            f"The table has no column {quoted(absent)} {job}. "
+            f"Choose from {quoted(list(table.columns), 12)}."
+        )
+
+
 def column_weights(table: pd.DataFrame, name: str) -> Floats:
-    if name not in table.columns:
-        raise InputError(f"The table has no column “{name}” to take the weights from.")
+    require_columns(table, [name], "to be the weight")
     numbers = to_numbers(table[name])
     if np.isnan(numbers).all():
         raise InputError(f"“{name}” holds no numbers, so it cannot be the weight. Choose another.")

@@ -1,10 +1,12 @@
 """Errors, selection and calibration in the groups of any column, and the model's weak spots."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from pages.parts.downloads import csv_button
-from pages.parts.evaluation.rows import JudgedRows, choose_rows
+from pages.parts.evaluation.rows import JudgedRows, choose_rows, held_out_rows
 from pages.parts.glossary import help_for
 from pages.parts.widgets import plain, remembered, show_chart
 from pages.parts.workspace import Fit, Workspace, example_of
@@ -125,7 +127,11 @@ def _show_weak_spots(fit: Fit, rows: JudgedRows) -> None:
         f"{FALSE_ALARMS:.0%} of the time.",
     )
     with st.spinner("Searching the segments…"):
-        found = fit.result(("weak spots", rows), lambda: weak_spots(fit.model, rows))
+        search = partial(weak_spots, fit.model, rows)
+        if rows is held_out_rows(fit):
+            found = fit.shared_result("weak spots", search)
+        else:
+            found = fit.result(("weak spots", rows), search)
     st.markdown(found.summary())
     if found.spots:
         chart = weak_spot_chart(found, fit.model.outcome.labels)

@@ -115,7 +115,9 @@ def _describe(fit: Fit, current: Fit) -> dict[str, object]:
     }
     rows, others = held_out_rows(fit), held_out_rows(current)
     if rows:
-        scored = fit.result("test scores", lambda: scores(rows.y, rows.log_odds, rows.sampling))
+        scored = fit.shared_result(
+            "test scores", lambda: scores(rows.y, rows.log_odds, rows.sampling)
+        )
         row[AUC], row[LOG_LOSS] = scored[AUC], scored[LOG_LOSS]
     if rows and others and fit is not current and _same_test_rows(fit, current):
         kept = {"kept": rows.log_odds}

@@ -21,7 +21,7 @@ def held_out_rows(fit: Fit) -> JudgedRows | None:
     data = fit.data
     if data is None:
         return None
-    return fit.result("judged rows", lambda: JudgedRows.held_out(fit.model, data))
+    return fit.shared_result("judged rows", lambda: JudgedRows.held_out(fit.model, data))
 
 
 def choose_rows(workspace: Workspace) -> JudgedRows | None:

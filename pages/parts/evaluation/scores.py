@@ -20,6 +20,7 @@ from vlr_engine.charts import performance
 from vlr_engine.evaluating.diagnostics import band, calibration, curve, precision_recall, roc
 from vlr_engine.evaluating.held_out import added_terms, rival_log_odds, rival_rows
 from vlr_engine.evaluating.metrics import AUC, HIGHER_IS_BETTER, LOG_LOSS, Comparison, verdict
+from vlr_engine.evaluating.parallel import Progress
 from vlr_engine.evaluating.rivals import LOGISTIC, RIVALS, VINE
 from vlr_engine.tables.dataset import Dataset
 
@@ -118,12 +119,19 @@ def _with_rivals(fit: Fit, data: Dataset, rows: JudgedRows) -> _Results | None:
     """Fits the rivals in the background the first time, and after a stop only on request."""
     contest = fit.result(("rivals", rows), _Contest)
 
+    shared = fit.is_public and rows is held_out_rows(fit)
+
+    def compare(progress: Progress = lambda done, total: None) -> _Results:
+        names, sampling = tuple(RIVALS), data.train_sampling
+        rivals = rival_log_odds(fit.model, *data.train, rows.table, progress, names, sampling)
+        return _Results.of(rows, rivals, fit.model.outcome.labels)
+
     def work(report: Report) -> None:
-        progress, names = report.counter("Rivals fitted"), tuple(RIVALS)
-        rivals = rival_log_odds(
-            fit.model, *data.train, rows.table, progress, names, data.train_sampling
-        )
-        contest.results = _Results.of(rows, rivals, fit.model.outcome.labels)
+        # A shared result reports no progress: a pause in it would hold up all who wait for it.
+        if shared:
+            contest.results = fit.shared_result("rivals", compare)
+        else:
+            contest.results = compare(report.counter("Rivals fitted"))
 
     if not contest.started:
         contest.started = True

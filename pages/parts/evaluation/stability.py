@@ -13,7 +13,7 @@ from pages.parts.visitor import kept
 from pages.parts.widgets import remembered, show_chart
 from pages.parts.workspace import Fit, Workspace
 from vlr_engine.charts.refits import stability_chart
-from vlr_engine.evaluating.stability import HOW_TO_READ, STEADY, edge_stability, steadiest
+from vlr_engine.evaluating.stability import HOW_TO_READ, edge_stability, steadiest, summary
 
 _JOB = "refits"
 
@@ -72,19 +72,9 @@ def show(workspace: Workspace) -> None:
 
 
 def _show_result(refits: int, stability: pd.DataFrame) -> None:
+    st.info(summary(stability, refits, "**"), icon=":material/balance:")
     if stability.empty:
-        st.info(
-            f"Neither the model nor any of {refits} refits has an interaction.",
-            icon=":material/info:",
-        )
         return
-    own = stability["in_model"]
-    steady = (stability["share"][own] >= STEADY).sum()
-    st.info(
-        f"Interactions of this model that return in at least {STEADY:.0%} of {refits} refits: "
-        f"**{steady} of {own.sum()}**.",
-        icon=":material/balance:",
-    )
     shown = steadiest(stability)
     rest = len(stability) - len(shown)
     show_chart(
