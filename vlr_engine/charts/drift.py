@@ -20,6 +20,7 @@ from vlr_engine.charts.style import (
 from vlr_engine.explaining.drift import LARGE_PSI, NOTABLE_PSI, Shift
 
 _ALARM = "#B36BB3"
+_MOST_UPRIGHT = 5
 _SMALLEST_REACH = 0.25  # log-odds; a tighter axis would make noise look like a finding
 
 
@@ -63,7 +64,9 @@ def drift_chart(table: pd.DataFrame, positive: str) -> go.Figure:
 
 def shift_panels(shifts: Sequence[Shift], across: int = 3) -> go.Figure:
     """Each bin's share of the training rows and of the new rows."""
-    figure, places = panel_grid([f"{own.name} (PSI {own.psi:.2f})" for own in shifts], across, 135)
+    figure, places = panel_grid(
+        [f"{own.name} (index {own.psi:.3f})" for own in shifts], across, 135
+    )
     for shift, place in zip(shifts, places, strict=True):
         for name, shares, colour in [
             ("Training rows", shift.training, translucent(NEUTRAL, 0.6)),
@@ -81,8 +84,9 @@ def shift_panels(shifts: Sequence[Shift], across: int = 3) -> go.Figure:
                 **place,
             )
         ticks = label_ticks(shift.bins, 120 // min(across, len(shifts)))
-        if ticks["tickangle"]:
-            ticks |= {"ticktext": [label(text, 18) for text in shift.bins], "tickangle": -40}
+        # Cut short, a range would say something else.
+        if ticks["tickangle"] or len(shift.bins) > _MOST_UPRIGHT:
+            ticks |= {"ticktext": [label(text, 24) for text in shift.bins], "tickangle": -40}
         figure.update_xaxes(ticks, **place)
     figure.update_yaxes(tickformat=".0%", nticks=4, fixedrange=True)
     return figure.update_layout(barmode="group", bargap=0.25)

@@ -99,9 +99,12 @@ class Drift:
         return cls(columns, score, _score_changes(model, values, counts), medians)
 
     def has_shifted(self, shift: Shift) -> bool:
-        """By enough to matter, and by more than chance would move any one of so many columns."""
-        tests = len(self.columns) + 1
-        return shift.psi >= NOTABLE_PSI and shift.p_value * tests < _FALSE_ALARMS
+        """By enough to matter, and beyond chance."""
+        return shift.psi >= NOTABLE_PSI and self._beyond_chance(shift)
+
+    def _beyond_chance(self, shift: Shift) -> bool:
+        """By more than chance would move any one of so many columns."""
+        return shift.p_value * (len(self.columns) + 1) < _FALSE_ALARMS
 
     @property
     def has_alarm(self) -> bool:
@@ -114,13 +117,16 @@ class Drift:
         elif (self.table["psi"] >= NOTABLE_PSI).any():
             found = "No column has shifted by more than chance would give in so few rows."
         else:
-            found = "No column has shifted by enough to matter."
-        score = "has shifted" if self.has_shifted(self.score) else "shows no clear shift"
+            found = f"No column's index reaches {NOTABLE_PSI}, the customary limit for a shift."
+        score = "shows no shift beyond chance"
+        if self._beyond_chance(self.score):
+            slightly = "has moved, though by less than the customary limit"
+            score = "has shifted" if self.has_shifted(self.score) else slightly
+        change = f"{self.score_changes.sum():+z.2f}".replace("-", "−")
         before, after = (f"{100 * median:.3g}%" for median in self.medians)
         return (
-            f"{found} The score {score} (index {self.score.psi:.2f}): the median probability is "
-            f"{after} against {before} in training, and the mean log-odds changed by "
-            f"{self.score_changes.sum():+z.2f}."
+            f"{found} The score {score} (index {self.score.psi:.3f}): the median probability is "
+            f"{after} against {before} in training, and the mean log-odds changed by {change}."
         )
 
     @cached_property

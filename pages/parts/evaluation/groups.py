@@ -102,7 +102,7 @@ def _show_table(table: pd.DataFrame, reference: str) -> None:
         hide_index=True,
         placeholder="–",
         column_config={
-            "group": st.column_config.TextColumn("Group"),
+            "group": st.column_config.TextColumn("Group", width=200),
             "rows": st.column_config.NumberColumn("Rows", format="localized"),
             "selection_ratio": st.column_config.TextColumn(
                 "Ratio (95% interval)",

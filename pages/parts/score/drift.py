@@ -40,7 +40,7 @@ def show_overview(workspace: Workspace, scored: Scored) -> Drift:
         show_chart(
             drift_chart(table[table.index.isin(shown)], model.outcome.labels[1]),
             f"By custom, an index from {NOTABLE_PSI} is a shift and from {LARGE_PSI} a large one; "
-            "it is coloured if chance cannot explain it. On the right, the parts of all columns "
+            "such a bar is coloured if chance cannot explain it. On the right, the parts of all columns "
             f"add up to the change in the mean score.{cut}",
             key="score-drift",
         )
@@ -53,7 +53,7 @@ def show_overview(workspace: Workspace, scored: Scored) -> Drift:
 
 
 def show_distributions(drift: Drift) -> None:
-    picture, shifts = st.container(), {shift.name: shift for shift in drift.columns}
+    shifts = {shift.name: shift for shift in drift.columns}
     shown = [replace(drift.score, name="Probability")]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if shifts:
@@ -67,7 +67,7 @@ def show_distributions(drift: Drift) -> None:
             )
             shown.insert(0, shifts[name])
         csv_button("Download the drift", drift.listing, "drift.csv")
-    with picture:
+    with st.container():
         show_chart(
             shift_panels(shown, across=2),
             "Numbers are cut into tenths of the training rows, so without drift each pair of bars "
