@@ -3,14 +3,23 @@
 Text is examined once for each distinct value, so a long column of few labels costs little.
 """
 
-from dataclasses import dataclass
+import math
+import re
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-from pandas.api import types
+
+from vlr_engine.arrays import Floats, Ints
+from vlr_engine.tables.numerals import (
+    Readings,
+    matches,
+    read_numerals,
+    replaced,
+    spells_bound,
+    units_of,
+)
 
 # Marks that mean "no value" in any column.
 GAP_MARKS = frozenset(
@@ -28,9 +37,6 @@ MAX_STRAY_SHARE = 0.05
 MIN_VALUES_TO_IGNORE_STRAYS = 10
 
 SPACES = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
-_UNIT = r"(?:(?:US|[ACRS]|AU|CA|NZ|HK)?\p{Sc}|%|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|[kK]r\.?|zł|Kč)"
-_DRESSED_NUMBER = rf"^(?:{_UNIT}|[-+−–(\pZ])*[\d.,][\d.,'’eE+−\pZ-]*{_UNIT}?\pZ?\)?$"
-_SPACED_THOUSANDS = r"^[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
 # A leading zero, or more digits than a float keeps.
 CODE = r"^(?:0\d+|\d{16,})$"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -53,7 +59,7 @@ def tidy_column(column: pd.Series) -> pd.Series:
 
     Numeric, boolean and datetime columns come back as they are.
     """
-    if _is_typed(column):
+    if is_typed(column):
         return column
     cells = Cells(column)
     values = cells.numbers() if cells.is_numeric else cells.labels()
@@ -61,10 +67,15 @@ def tidy_column(column: pd.Series) -> pd.Series:
 
 
 def to_numbers(column: pd.Series) -> np.ndarray:
-    """Return float64 values, with NaN where a cell is a gap, is infinite or is no number."""
-    if not _is_typed(column):
+    """Return float64 values, with NaN where a cell is a gap, is infinite or is no number.
+
+    A duration counts in days.
+    """
+    if not is_typed(column):
         cells = Cells(column)
         return cells.truths() if cells.is_boolean else cells.numbers()
+    if column.dtype.kind == "m":
+        return (column.astype("timedelta64[us]") / pd.Timedelta(days=1)).to_numpy()
     if column.dtype.kind not in "biuf":
         return np.full(len(column), np.nan)
     values = column.to_numpy(dtype=np.float64, na_value=np.nan)
@@ -76,7 +87,7 @@ def is_gap(column: pd.Series) -> np.ndarray:
     """Say for each cell whether it is empty, infinite or a mark for "no value"."""
     if column.dtype.kind == "f":
         return np.isnan(to_numbers(column))
-    if _is_typed(column):
+    if is_typed(column):
         return column.isna().to_numpy()
     cells = Cells(column)
     return cells.gaps[cells.codes]
@@ -86,7 +97,7 @@ def looks_like_dates(column: pd.Series) -> bool:
     """Say whether a column holds dates or times, judging text by a sample."""
     if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
         return True
-    if _is_typed(column):
+    if is_typed(column):
         return False
     filled = column.dropna()
     cells = Cells(filled.iloc[:: max(1, len(filled) // _SAMPLE_SIZE)])
@@ -99,32 +110,8 @@ def trim(texts: pd.Series) -> pd.Series:
     return texts.str.strip(SPACES)
 
 
-@dataclass(frozen=True)
-class Readings:
-    """The number that each text spells under either decimal mark; NaN where it spells none."""
-
-    point: np.ndarray
-    comma: np.ndarray
-
-    @property
-    def valid(self) -> np.ndarray:
-        return ~(np.isnan(self.point) & np.isnan(self.comma))
-
-    @property
-    def ambiguous(self) -> np.ndarray:
-        """Where the mark matters and the text does not tell it, as in 1,234."""
-        return np.abs(self.point - self.comma) > 0
-
-    @property
-    def evident_mark(self) -> str | None:
-        """The decimal mark shown by the texts that can be read one way only."""
-        lead = int(np.isnan(self.comma).sum() - np.isnan(self.point).sum())
-        return None if lead == 0 else "." if lead > 0 else ","
-
-    def under(self, mark: str) -> np.ndarray:
-        """Read by `mark`, except the texts that make sense under the other mark only."""
-        first, second = (self.point, self.comma) if mark == "." else (self.comma, self.point)
-        return np.where(np.isnan(first), second, first)
+class Share(float):
+    """A workbook's number that is shown as a percentage: 0.12 for 12%."""
 
 
 class Cells:
@@ -133,24 +120,23 @@ class Cells:
     Masks such as `gaps` have an entry for each text. The last text is the empty one.
     """
 
-    def __init__(self, column: pd.Series) -> None:
-        try:
-            codes, distinct = pd.factorize(column)
-        except (TypeError, NotImplementedError):  # Cells that hold lists or dictionaries.
-            codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
-        self._stored_numbers: dict[int, float] = {}
-        if not isinstance(distinct.dtype, pd.StringDtype):
-            values = distinct.tolist()
-            self._stored_numbers = {
-                place: float(value)
-                for place, value in enumerate(values)
-                if isinstance(value, float | np.floating) and np.isfinite(value)
-            }
+    def __init__(self, column: pd.Series, weights: Floats | None = None, suffix: str = "") -> None:
+        """`suffix` is a word such as "kg" that may follow a number."""
+        codes, distinct = factorized(column)
+        values = [] if isinstance(distinct.dtype, pd.StringDtype) else listed(distinct)
+        if values:
             distinct = pd.Index([as_text(value) for value in values], dtype="str")
         texts = distinct.astype("str").append(pd.Index([""], dtype="str"))
         self.texts = trim(pd.Series(texts))
         self.codes = np.where(codes < 0, len(distinct), codes)
-        self.counts = np.bincount(self.codes, minlength=len(self.texts))
+        self.counts = np.bincount(self.codes, weights, len(self.texts))
+        self.suffix = suffix
+        # What the source holds as a number, rather than as text, has no decimal mark to doubt.
+        self._stored = np.full(len(self.texts), np.nan)
+        self._stored[: len(values)] = [_stored_number(value) for value in values]
+        self.stored = ~np.isnan(self._stored)
+        self.shares = np.zeros(len(self.texts), dtype=bool)
+        self.shares[: len(values)] = [isinstance(value, Share) for value in values]
 
     def count(self, mask: np.ndarray) -> int:
         """Count the rows whose text is in `mask`."""
@@ -158,38 +144,57 @@ class Cells:
 
     @cached_property
     def readings(self) -> Readings:
-        bare = _bare_numerals(self.texts)
-        point, comma = _parse(bare, ".", ","), _parse(bare, ",", ".")
-        places = list(self._stored_numbers)
-        point[places] = comma[places] = list(self._stored_numbers.values())
-        return Readings(point, comma)
+        texts = self.texts
+        if self.suffix:
+            texts = replaced(texts, rf"(?i)(\d)\pZ?{re.escape(self.suffix)}s?\.?$", r"\1")
+        readings = read_numerals(texts)
+        readings.point[self.stored] = readings.comma[self.stored] = self._stored[self.stored]
+        return readings
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """The texts such as <1 or 90+."""
+        return spells_bound(self.texts) & self.readings.valid
+
+    @cached_property
+    def units(self) -> np.ndarray:
+        """Each number's currency or percent sign, or ""."""
+        return np.where(self.readings.valid, units_of(self.texts), "")
 
     @cached_property
     def strays(self) -> np.ndarray:
         """The texts that are neither numbers nor gaps, were the column numeric."""
-        return ~self.readings.valid & ~self._among(GAP_MARKS | GAP_WORDS)
+        return ~self.readings.valid & ~self.among(GAP_MARKS | GAP_WORDS)
+
+    @cached_property
+    def is_padded(self) -> bool:
+        """Whether the numbers are runs of digits that a float would not give back, as 00501."""
+        numerals = self.texts[self.readings.valid]
+        return bool(numerals.str.isdigit().all() and matches(numerals, CODE).any())
 
     @cached_property
     def is_numeric(self) -> bool:
-        valid = self.readings.valid
-        if not valid.any():
-            return bool(self._among(GAP_MARKS).all())
-        numerals = self.texts[valid]
-        if numerals.str.isdigit().all() and matches(numerals, CODE).any():
-            return False
-        strays = self.count(self.strays)
+        if not self.readings.valid.any():
+            return bool(self.among(GAP_MARKS).all())
+        return self.is_mostly_numbers and not self.is_padded
+
+    @cached_property
+    def is_mostly_numbers(self) -> bool:
+        valid, strays = self.readings.valid, self.count(self.strays)
+        if strays == 0 and not self.bounds.any():
+            return True
         few = strays <= max(1, MAX_STRAY_SHARE * (strays + self.count(valid)))
-        return strays == 0 or bool(few and valid.sum() >= MIN_VALUES_TO_IGNORE_STRAYS)
+        return bool(few and (valid & ~self.bounds).sum() >= MIN_VALUES_TO_IGNORE_STRAYS)
 
     @cached_property
     def is_boolean(self) -> bool:
-        return bool(self._among(GAP_MARKS | {"true", "false"}).all())
+        return bool(self.among(GAP_MARKS | {"true", "false"}).all())
 
     @cached_property
     def gaps(self) -> np.ndarray:
         if self.is_numeric:
             return ~self.readings.valid & ~self.strays
-        gaps = self._among(GAP_MARKS)
+        gaps = self.among(GAP_MARKS)
         labels = self.texts[~gaps]
         # NA beside EU and APAC is a place, and a minus beside a plus is a result.
         is_code = labels.str.fullmatch("[A-Z]{2,5}") & ~labels.isin(["YES", "TRUE", "FALSE"])
@@ -204,7 +209,7 @@ class Cells:
         """For each text, the commonest of those that differ from it only in case or spacing."""
         keys = self.texts.str.lower()
         if matches(keys, r"[^ -~]|  ").any():
-            keys = _replace(keys.str.normalize("NFKC"), r"[\s\pZ]+", " ")
+            keys = replaced(keys.str.normalize("NFKC"), r"[\s\pZ]+", " ")
         if keys.is_unique:
             return self.texts
         totals = pd.Series(self.counts).groupby(self.texts).transform("sum")
@@ -215,7 +220,18 @@ class Cells:
 
     def numbers(self, decimal: str | None = None) -> np.ndarray:
         """Each row as a float. With no `decimal`, the column's own mark, or else the point."""
-        return self.readings.under(decimal or self.readings.evident_mark or ".")[self.codes]
+        values = self.readings.under(decimal or self.readings.evident_mark or ".")
+        return (self.on_scale(values, "fraction") if self.shares.any() else values)[self.codes]
+
+    def on_scale(self, values: Floats, percent: str | None) -> Floats:
+        """Each text's value with 12% as 12 ("points"), as 0.12 ("fraction"), or as it is stored."""
+        if percent == "points":
+            values = values.copy()
+            values[self.shares] = _times(values[self.shares], 100)
+        elif percent == "fraction" and (signed := self.units == "%").any():
+            values = values.copy()
+            values[signed] = _times(values[signed], 0.01)
+        return values
 
     def truths(self) -> np.ndarray:
         """Each row as 1 for true, 0 for false and NaN for anything else."""
@@ -226,63 +242,46 @@ class Cells:
         """Each row as text in its commonest spelling, with NaN for a gap."""
         return self.spellings.mask(self.gaps).array.take(self.codes)
 
-    def _among(self, words: frozenset[str]) -> np.ndarray:
+    def among(self, words: frozenset[str]) -> np.ndarray:
         return self.texts.str.lower().isin(words).to_numpy()
 
 
-def _is_typed(column: pd.Series) -> bool:
-    return types.is_numeric_dtype(column.dtype) or column.dtype.kind in "bmM"
+def is_typed(column: pd.Series) -> bool:
+    return column.dtype.kind in "biufcmM"
+
+
+def factorized(column: pd.Series) -> tuple[Ints, pd.Index]:
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # Cells that hold lists or dictionaries.
+        codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
+    if isinstance(distinct, pd.CategoricalIndex):
+        distinct = distinct.categories.take(distinct.codes)
+    return codes, distinct
+
+
+def listed(distinct: pd.Index) -> list[object]:
+    if distinct.dtype.kind == "f" and distinct.dtype.itemsize < 8:
+        # The shortest decimal that gives this single-precision number is what was meant.
+        return [float(str(value)) for value in distinct.to_numpy()]
+    return distinct.tolist()
+
+
+def _stored_number(value: object) -> float:
+    is_number = isinstance(value, float | np.floating | Decimal) and math.isfinite(value)
+    return float(value) if is_number else np.nan  # type: ignore[arg-type]
+
+
+def _times(values: Floats, factor: float) -> list[float]:
+    """Without the last digit's error that makes 7.000000000000001 of 0.07."""
+    return [float(f"{value * factor:.15g}") for value in values.tolist()]
 
 
 def as_text(value: object) -> str:
+    if value is None or value is pd.NA:
+        return ""
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return str(value).encode(errors="replace").decode()
-
-
-def matches(texts: pd.Series, pattern: str) -> np.ndarray:
-    # Arrow's patterns run in linear time; pandas would at times fall back to Python's.
-    return pc.match_substring_regex(pa.array(texts), pattern).to_numpy(zero_copy_only=False)
-
-
-def _replace(texts: pd.Series, pattern: str, replacement: str) -> pd.Series:
-    replaced = pc.replace_substring_regex(pa.array(texts), pattern, replacement)
-    return pd.Series(pd.array(replaced, dtype="str"), index=texts.index)
-
-
-def _bare_numerals(texts: pd.Series) -> pd.Series:
-    """Take off currency and percent signs and spaces between thousands; put the minus first."""
-    if (wide := matches(texts, "[０-９]")).any():
-        texts = texts.mask(wide, texts[wide].str.normalize("NFKC"))
-    dressed = matches(texts, r"[^\d.,eE-]|\d-$") & matches(texts, _DRESSED_NUMBER)
-    if not dressed.any():
-        return texts
-    bare = texts[dressed]
-    for pattern, replacement in [
-        (r"\pZ+", " "),
-        ("[−–]", "-"),
-        (rf"^([-+(]?) ?{_UNIT} ?", r"\1"),
-        (rf" ?{_UNIT}(\)?)$", r"\1"),
-        (r"^\( ?(.+?) ?\)$", r"-\1"),
-        (r"^([\d.,' ]+)-$", r"-\1"),
-        (r"^([-+]) ", r"\1"),
-    ]:
-        bare = _replace(bare, pattern, replacement)
-    spaced = matches(bare, _SPACED_THOUSANDS)
-    return texts.mask(dressed, bare.mask(spaced, _replace(bare, "[ '’]", "")))
-
-
-def _parse(bare: pd.Series, decimal: str, thousands: str) -> np.ndarray:
-    # Groups of two are the Indian way: 12,34,567.
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
-    if decimal == ",":
-        grouped = grouped.partition("|")[0]
-    plain = rf"(?:\d+[{decimal}]?\d*|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
-    valid = matches(bare, rf"^[+-]?(?:{plain}|(?:{grouped})(?:[{decimal}]\d*)?)$")
-    numerals = bare[valid].str.replace(thousands, "").str.replace(decimal, ".")
-    values = np.full(len(bare), np.nan)
-    values[valid] = pc.cast(pa.array(numerals), pa.float64()).to_numpy(zero_copy_only=False)
-    values[np.isinf(values)] = np.nan
-    return values

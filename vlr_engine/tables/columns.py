@@ -13,12 +13,12 @@ from scipy.special import ndtr, ndtri
 
 from vlr_engine.arrays import Bools, Floats
 from vlr_engine.errors import InputError
-from vlr_engine.tables.cells import GAP_MARKS, tidy_column, to_numbers
+from vlr_engine.tables.cells import to_numbers
 from vlr_engine.tables.kinds import LABEL_KINDS
-from vlr_engine.tables.labels import as_labels, key_of, label_counts, quoted
+from vlr_engine.tables.labels import as_labels, label_counts, quoted
+from vlr_engine.tables.rules import UNSEEN, Read, Rule
 from vlr_engine.tables.weights import at_shares
 
-UNSEEN = -1.0
 POOLED_LEVEL = "(rare values)"
 MOST_LEVELS = 40
 MOST_SHRUNK_LEVELS = 600
@@ -50,6 +50,7 @@ class Column:
     """Of all rows."""
     shrunk: bool = False
     """The levels are too many for dummies, so the model looks their effects up in a table."""
+    rule: Rule = Rule()  # noqa: RUF009 (frozen)
 
     @property
     def is_numeric(self) -> bool:
@@ -82,22 +83,27 @@ class Column:
         return ", ".join(map(show_code, self.codes))
 
     def values(self, cells: pd.Series) -> Floats:
-        if self.is_numeric:
-            return finite_numbers(cells)
-        known = {key_of(label): float(code) for code, label in enumerate(self.levels)}
-        known |= {key_of(label): len(self.levels) - 1.0 for label in self.pooled}
+        return self.read(cells).values
 
-        def looked_up(cells: pd.Series) -> Floats:
-            codes, labels = as_labels(cells)
-            keys = map(key_of, labels)
-            found = [known.get(key, np.nan if key in GAP_MARKS else UNSEEN) for key in keys]
-            return np.array([*found, np.nan])[codes]
+    def read(self, cells: pd.Series) -> Read:
+        """Each cell by the rule, whatever its neighbours, with the doubts that arose."""
+        if not self.is_numeric:
+            known = {label: float(code) for code, label in enumerate(self.levels)}
+            known |= dict.fromkeys(self.pooled, len(self.levels) - 1.0)
+            if self.pooled:
+                del known[self.levels[-1]]
+            return Read(self.rule.labels(cells, known))
+        read = self.rule.numbers(cells, self._is_plausible)
+        values = np.clip(read.values, -LARGEST_NUMBER, LARGEST_NUMBER)
+        for code in self.codes:
+            if code != np.float32(code).item():  # −99.9 in single precision is another number
+                values[values.astype(np.float32) == np.float32(code)] = code
+        return Read(values, read.doubts)
 
-        # A known label wins, so that "NA" the region is never a gap, whatever its neighbours.
-        values = looked_up(cells)
-        if (unseen := values == UNSEEN).any():
-            values[unseen] = looked_up(tidy_column(cells))[unseen]
-        return values
+    def _is_plausible(self, values: Floats) -> Bools:
+        least, most = self.percentiles[0], self.percentiles[-1]
+        near = (values >= least - abs(least) / 2) & (values <= most + abs(most) / 2)
+        return (near & (values % 1 == 0) if self.whole else near) | self.is_code(values)
 
     def is_code(self, values: Floats) -> Bools:
         return np.isin(values, self.codes)

@@ -1,7 +1,7 @@
 """DataFrame to features, by rules learnt from the training rows alone."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Self
@@ -11,11 +11,19 @@ import pandas as pd
 
 from vlr_engine.arrays import Floats
 from vlr_engine.errors import InputError
-from vlr_engine.tables.cells import tidy_column, to_numbers
+from vlr_engine.tables.cells import to_numbers
 from vlr_engine.tables.codes import find_codes
 from vlr_engine.tables.columns import Column, learn_column
-from vlr_engine.tables.kinds import KINDS, LABEL_KINDS, LEFT_OUT_KINDS, infer_kind, quantity_kind
+from vlr_engine.tables.kinds import (
+    KINDS,
+    LABEL_KINDS,
+    LEFT_OUT_KINDS,
+    as_copies,
+    infer_kind,
+    quantity_kind,
+)
 from vlr_engine.tables.labels import key_of, quoted
+from vlr_engine.tables.rule_finding import find_rule
 
 MOST_FEATURES = 3000
 _AS_CODES = (
@@ -65,11 +73,15 @@ class Encoder:
         for name, (_, raw) in zip(names, table.items(), strict=True):
             kind = kinds.get(name)
             if kind not in LEFT_OUT_KINDS:
-                cells = tidy_column(raw)
+                rule, cells = find_rule(name, raw, kind, as_copies(weights))
+                if kind is None and isinstance(raw.dtype, pd.CategoricalDtype):
+                    cells = cells.astype("category")
                 given = None if isinstance(special, str) else special.get(name, ())
                 kind, codes = _kind_and_codes(name, cells, kind, given, named, weights)
                 if kind not in LEFT_OUT_KINDS:
-                    columns.append(learn_column(name, kind, cells, transformed, codes, weights))
+                    column = learn_column(name, kind, cells, transformed, codes, weights)
+                    unseen = tuple(sorted(set(codes) - set(column.codes))) * column.is_numeric
+                    columns.append(replace(column, rule=replace(rule, unseen_codes=unseen)))
             found[name] = str(kind)
 
         encoder = cls(tuple(columns), found, named)
@@ -157,6 +169,8 @@ class Encoder:
                     f"“{column.name}”: its {len(column.levels):,} values each have an effect, "
                     "shrunk toward the average."
                 )
+            if column.rule.suffix and column.is_numeric:
+                notes.append(f"“{column.name}” is read as numbers, in “{column.rule.suffix}”.")
             if column.codes:
                 notes.append(
                     f"“{column.name}”: {column.listed_codes} ({sum(column.code_shares):.1%} of "

@@ -33,6 +33,13 @@ ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|guid)$|^id[\W_]|^(index|row|row.?n\w*|unnamed: ?0|no\.?|#)$)"
     r"|[a-z]I[dD]$"
 )
+POSTCODE_NAME = re.compile(
+    r"(?i)(^|[\W_])(zip|plz|cep|fips)($|[\W_\d])|(zip|post|postal|pin)[\W_]?(code|leitzahl)"
+)
+CODE_NAME = re.compile(
+    r"(?i:(^|[\W_])(code|cd|no|nr|nbr|num|number|key|ref|mrn|phone|sku|icd\d*)\.?$)"
+    r"|[a-z](Code|No|Nr|Number|Key)$"
+)
 
 
 def infer_kind(
@@ -42,9 +49,10 @@ def infer_kind(
 
     Whole `weights` count as that many copies of a row. Others say nothing of a column's kind.
     """
-    if weights is None or (weights % 1).any():
-        weights = np.ones(len(column))
-    if pd.api.types.is_numeric_dtype(column):
+    weights = np.ones(len(column)) if (copies := as_copies(weights)) is None else copies
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return _declared_kind(column, weights)
+    if column.dtype.kind in "biufcm":
         return _numeric_kind(name, to_numbers(column), named, weights)
     if looks_like_dates(column):
         return "date"
@@ -58,6 +66,18 @@ def infer_kind(
         spaced = sum(" " in label for label in counts) > len(counts) / 2
         return "id" if len(counts) > 0.98 * rows and not spaced else "text"
     return "category"
+
+
+def as_copies(weights: Floats | None) -> Floats | None:
+    """The weights, if they can be counts of identical rows."""
+    return None if weights is None or (weights % 1).any() else weights
+
+
+def _declared_kind(column: pd.Series, weights: Floats) -> str:
+    counts = label_counts(column, weights)
+    if len(counts) <= 2:
+        return _few_values_kind(len(counts), bool(column.isna().any()))
+    return "id" if len(counts) > max(0.98 * weights.sum(), 2 * HANDFUL) else "category"
 
 
 def _few_values_kind(distinct: int, has_gaps: bool) -> str:

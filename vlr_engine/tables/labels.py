@@ -2,13 +2,20 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
 
 from vlr_engine.arrays import Floats, Ints
+from vlr_engine.tables.cells import factorized, listed
 
 _PLAIN_NUMBER = re.compile(r"[+-]?\d{1,15}(\.\d+)?")
+_DRESSING = re.compile(r"^b?(['\"])(.*)\1$|^'(.*)$|^(.*?)(?:\.|[ t]00:00(?::00(?:\.0+)?)?)$")
+# As spreadsheets and databases write them.
+TRUTHS = dict.fromkeys(
+    ["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero", "vero", "waar"], True
+) | dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso", "onwaar"], False)
 
 
 def label_of(cell: object) -> str:
@@ -21,24 +28,33 @@ def label_of(cell: object) -> str:
     return " ".join(str(cell).split())
 
 
-def key_of(cell: object) -> str:
-    """What two labels share if they mean the same. One file's "01" may be another's 1."""
+def spelling_of(cell: object) -> str:
+    """What two cells share if they are one label. "042" and "42" are two."""
     label = label_of(cell)
-    return label_of(float(label)) if _PLAIN_NUMBER.fullmatch(label) else label.casefold()
+    return (label if label.isascii() else unicodedata.normalize("NFKC", label)).casefold()
+
+
+def key_of(cell: object) -> str:
+    """What two labels share if they may mean the same. One file's "01" may be another's 1."""
+    label = spelling_of(cell)
+    return label_of(float(label)) if _PLAIN_NUMBER.fullmatch(label) else label
+
+
+def loose_key(text: str) -> str:
+    """Also without quotes, a closing full stop, or a date's midnight."""
+    dressed = _DRESSING.fullmatch(spelling_of(text))
+    return key_of(dressed[dressed.lastindex or 0] if dressed else text)
 
 
 def as_labels(column: pd.Series) -> tuple[Ints, list[str]]:
     """Each row's position in the column's distinct labels (−1 for a gap), and those labels."""
-    try:
-        codes, cells = pd.factorize(column)
-    except TypeError:  # cells such as lists cannot be hashed
-        codes, cells = pd.factorize(column.map(str, na_action="ignore"))
+    codes, distinct = factorized(column)
     positions: dict[str, int] = {}
     labels: list[str] = []
     merged = []
-    for cell in cells:
+    for cell in listed(distinct):
         gap = isinstance(cell, float) and math.isinf(cell)
-        position = -1 if gap else positions.setdefault(key_of(cell), len(labels))
+        position = -1 if gap else positions.setdefault(spelling_of(cell), len(labels))
         if position == len(labels):
             labels.append(label_of(cell))
         merged.append(position)

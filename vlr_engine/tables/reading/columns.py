@@ -7,30 +7,57 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from vlr_engine.tables.cells import CODE, Cells, matches
+from vlr_engine.tables.cells import CODE, Cells, Share
+from vlr_engine.tables.reading.grid import Stored
 from vlr_engine.tables.reading.options import AmbiguousInput, ReadOptions
 from vlr_engine.tables.reading.wording import counted, listing, quote, setting
+from vlr_engine.tables.written import Written, attach
 
 _COMMON_GAPS = pa.array(["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "?"])
 _MAYBE_THOUSANDS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _PROBE_ROWS = 200
+# Past this size, the text of bare numbers is kept only for a model: it would treble the memory.
+_MOST_PLAIN_CELLS_KEPT = 2_000_000
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def convert_columns(
-    columns: dict[str, pd.Series], options: ReadOptions, notes: list[str]
+    columns: dict[str, Stored], options: ReadOptions, notes: list[str], for_model: bool = False
 ) -> tuple[pd.DataFrame, str]:
-    """Return the table and its decimal mark."""
-    converter = _Converter(options, notes)
-    done = {name: converter.convert(name, column) for name, column in columns.items()}
-    decimal = converter.file_mark()
+    """Return the table, with the cells as they were written attached, and its decimal mark.
+
+    A model reads those cells itself, so `for_model` nothing is asked, and no guess is noted.
+    """
+    converter = _Converter(options, [] if for_model else notes)
+    done = {name: converter.convert(name, column.values) for name, column in columns.items()}
+    decimal, source = converter.file_mark(ask=not for_model)
     for name, cells in converter.undecided.items():
         done[name] = _narrowed(cells.numbers(decimal))
-    if converter.undecided and options.decimal is None:
+    if converter.undecided and options.decimal is None and decimal:
         change = f"Values such as 1,234 or 1.234 were read with a decimal {_MARK_NAMES[decimal]}"
         converter.changes[change] = list(converter.undecided)
-    notes.extend(f"{change} in {listing(names)}." for change, names in converter.changes.items())
-    return pd.DataFrame(done, copy=False), decimal
+    converter.notes.extend(
+        f"{what} in {listing(names)}." for what, names in converter.changes.items()
+    )
+    table = pd.DataFrame(done, copy=False)
+
+    written = {}
+    keep_all = for_model or table.size <= _MOST_PLAIN_CELLS_KEPT
+    for name, column in columns.items():
+        is_text = column.values.dtype.kind == "O"
+        plain = name in converter.plain or not is_text
+        texts = column.values if is_text and (keep_all or not plain) else None
+        own_mark = converter.marks.get(name)
+        written[name] = Written(
+            table[name],
+            texts if column.exact is None else column.exact,
+            plain,
+            own_mark or decimal,
+            "shown" if own_mark and source != "given" else source,
+            column.behind_labels,
+        )
+    attach(table, written)
+    return table, decimal or "."
 
 
 class _Converter:
@@ -39,7 +66,8 @@ class _Converter:
     def __init__(self, options: ReadOptions, notes: list[str]) -> None:
         self.options = options
         self.notes = notes
-        self.marks: set[str] = set()
+        self.marks: dict[str, str] = {}
+        self.plain: set[str] = set()
         self.undecided: dict[str, Cells] = {}
         self.changes: dict[str, list[str]] = defaultdict(list)
 
@@ -47,8 +75,16 @@ class _Converter:
         """Return the column's values, or None if they depend on the file's decimal mark."""
         if column.dtype.kind != "O":
             return column
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            cells = Cells(column)  # Text would not keep numerals from being taken for numbers.
+            return (
+                column
+                if cells.is_mostly_numbers and cells.readings.valid.any()
+                else self._labels(name, cells)
+            )
         if plain := _plain_numbers(column):
             values, mark = plain
+            self.plain.add(name)
             self._saw_mark(name, mark)
             return _narrowed(values)
         cells = Cells(column)
@@ -58,16 +94,20 @@ class _Converter:
             truths = cells.truths()
             if not np.isnan(truths).any():
                 return truths.astype(bool)
+        return self._labels(name, cells)
+
+    def _labels(self, name: str, cells: Cells) -> object:
         self._saw_gaps(name, cells)
         if ((cells.spellings != cells.texts) & ~cells.gaps).any():
             self.changes["Labels that differ only in case or spacing were merged"].append(name)
         return cells.labels()
 
-    def file_mark(self) -> str:
+    def file_mark(self, ask: bool) -> tuple[str | None, str]:
+        """The decimal mark, if it can be told, and how it is known: see `Written`."""
         if self.options.decimal:
-            return self.options.decimal
-        if len(self.marks) == 1:
-            return next(iter(self.marks))
+            return self.options.decimal, "given"
+        if len(marks := set(self.marks.values())) == 1:
+            return marks.pop(), "shown"
         separator = self.options.separator
         usual = "," if separator == ";" else "."
         # A comma-separated file writes points. Elsewhere the usual mark is believed when it is
@@ -76,13 +116,15 @@ class _Converter:
             doubtful = cells.texts[cells.readings.ambiguous]
             unusual = doubtful[~doubtful.str.contains(usual, regex=False)]
             if len(unusual) and separator != ",":
+                if not ask:
+                    return None, "usual"
                 raise AmbiguousInput(
                     f"In column {quote(name)}, {quote(unusual.iloc[0])} may have a decimal mark "
                     f"or a thousands separator. Set {setting('decimal')} to '.' or ','.",
                     option="decimal",
                     choices=(".", ","),
                 )
-        return usual if self.undecided else "."
+        return usual if self.undecided else ".", "usual"
 
     def _numbers(self, name: str, cells: Cells) -> np.ndarray | None:
         readings = cells.readings
@@ -92,8 +134,18 @@ class _Converter:
                 f"In {quote(name)}, {counted(cells.count(cells.strays), 'cell')} with no number "
                 f"became gaps: {listing(cells.texts[cells.strays].tolist())}."
             )
-        if matches(cells.texts[readings.valid], r"[%\p{Sc}]|[^\PL eE]").any():
+        if cells.bounds.any():
+            self.notes.append(
+                f"In {quote(name)}, {counted(cells.count(cells.bounds), 'bound')} became the limit "
+                f"itself: {listing(cells.texts[cells.bounds].tolist())}."
+            )
+        units = sorted(set(cells.units) - {""})
+        if cells.shares.any():
+            self.changes["Percentages are as the workbook stores them (12% is 0.12)"].append(name)
+        elif units:
             self.changes["Currency and percent signs were dropped (12% is 12)"].append(name)
+        if len(units) > 1:
+            self.notes.append(f"{quote(name)} mixes {listing(units)}, which were not converted.")
         mark = readings.evident_mark
         if mark is None and readings.ambiguous.any():
             self.undecided[name] = cells
@@ -107,7 +159,7 @@ class _Converter:
 
     def _saw_mark(self, name: str, mark: str | None) -> None:
         if mark:
-            self.marks.add(mark)
+            self.marks[name] = mark
         if mark == ",":
             self.changes["The comma was read as the decimal mark"].append(name)
 
@@ -120,6 +172,8 @@ class _Converter:
 def _plain_numbers(column: pd.Series) -> tuple[np.ndarray, str | None] | None:
     """Read a column of bare numbers at Arrow's speed, with its mark; None if it needs more care."""
     if column.dtype == object:
+        if any(isinstance(cell, Share) for cell in column.to_numpy()):
+            return None
         stored = column.mask(column == "")
         is_numeric = pd.api.types.infer_dtype(stored) in ("floating", "mixed-integer-float")
         return (stored.to_numpy(dtype=np.float64), None) if is_numeric else None

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -25,8 +26,10 @@ _SAMPLE_BYTES = limits.MEGABYTE
 _BLOCK_BYTES = 16 * limits.MEGABYTE
 
 
-def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
-    data, encoding = to_utf8(data, options.encoding, notes)
+def read_delimited(
+    data: bytes, options: ReadOptions, notes: list[str], known: Collection[str] = ()
+) -> Grid:
+    data, encoding = to_utf8(data, options.encoding, notes, known)
     if _MARKUP.match(data):
         raise InputError("The file holds JSON, HTML or XML. Save the table as CSV or xlsx.")
     separator = options.separator
@@ -41,6 +44,11 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
     sample = io.StringIO(data[:_SAMPLE_BYTES].decode(errors="ignore")).readlines()
     sample = sample[options.skip_rows :]
     separator = separator or find_separator(sample)
+    if _has_single_quotes(sample[:200], separator):
+        notes.append("Single quotes around cells were taken off.")
+        data = _with_double_quotes(data, separator)
+        sample = io.StringIO(data[:_SAMPLE_BYTES].decode(errors="ignore")).readlines()
+        sample = sample[options.skip_rows :]
     width = usual_width(split_rows(sample, separator))
     if options.separator is None and separator != "," and width > 1:
         notes.append(f"Cells were split at each {_name(separator)}.")
@@ -108,6 +116,30 @@ def _split(
 
 def _lines(data: bytes) -> io.TextIOWrapper:
     return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n")
+
+
+def _has_single_quotes(lines: list[str], separator: str) -> bool:
+    """Whether cells open with ' and all close with it, unlike '90s or a spreadsheet's '007."""
+    text, edge = "".join(lines), f"[{re.escape(separator)}\\n]"
+    opened = len(re.findall(f"(?:^|{edge}) *'", text))
+    return opened > 0 and opened <= sum(
+        cell[1] is not None for cell in _single_quoted(separator).finditer(text)
+    )
+
+
+def _single_quoted(separator: str) -> re.Pattern[str]:
+    edge = f"{re.escape(separator)}\\n"
+    inside = f"(?:[^'\\n]|'(?! *[{edge}])){{0,1000}}"
+    return re.compile(f'(?<![^{edge}])(?:"[^"]*"| *\'({inside})\' *(?=[{edge}]))')
+
+
+def _with_double_quotes(data: bytes, separator: str) -> bytes:
+    def requoted(cell: re.Match[str]) -> str:
+        if cell[1] is None:
+            return cell[0]
+        return '"' + cell[1].replace("\\'", "'").replace("''", "'").replace('"', '""') + '"'
+
+    return _single_quoted(separator).sub(requoted, data.decode()).encode()
 
 
 def _without_padding(data: bytes, separator: str) -> bytes:

@@ -1,5 +1,6 @@
 """A file's cells before anything is known of their meaning."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,3 +18,15 @@ class Grid:
     # How many cells each row of a text file had before it was padded.
     widths: np.ndarray | None = None
     sheets: tuple[str, ...] = ()
+    # The first and the last (row, column) of each merged range of a sheet.
+    merged: Sequence[Sequence[Sequence[int]]] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """A column of a format that has types."""
+
+    values: pd.Series
+    exact: pd.Series | None = None
+    """The cells, where `values` only stands for them: decimals, value labels."""
+    behind_labels: pd.Series | None = None

@@ -24,7 +24,7 @@ class Excerpt:
     def __init__(self, rows: pd.DataFrame) -> None:
         cells = Cells(pd.Series(rows.to_numpy(dtype=object).ravel(), dtype=object))
         codes = cells.codes.reshape(rows.shape)
-        is_value = cells.readings.valid | matches(cells.texts, DATE)
+        is_value = (cells.readings.valid & ~cells.bounds) | matches(cells.texts, DATE)
         self.row_numbers = rows.index.to_numpy()
         self.texts = cells.texts.to_numpy(dtype=object)[codes]
         self.filled = self.texts != ""

@@ -7,7 +7,7 @@ MAX_FILE_BYTES = 500 * MEGABYTE
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 150_000_000
-# What a workbook or a Parquet file may grow to when it is unpacked.
+# What an archive, a workbook or a Parquet file may grow to when it is unpacked.
 MAX_UNPACKED_BYTES = 2_000 * MEGABYTE
 # A sheet's cells cost several times the memory of a text file's.
 MAX_SHEET_CELLS = 30_000_000
@@ -28,8 +28,8 @@ def check_file_size(size: int) -> None:
 def check_unpacked_size(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"The file unpacks to {size // MEGABYTE:,} MB, over the limit of "
-            f"{MAX_UNPACKED_BYTES // MEGABYTE:,} MB. Use a sample of its rows, or fewer columns."
+            f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES // MEGABYTE:,} MB. "
+            "Use a sample of its rows, or fewer columns."
         )
 
 

@@ -8,25 +8,29 @@ import pyarrow.parquet as pq
 from vlr_engine.errors import InputError
 from vlr_engine.tables.cells import as_text
 from vlr_engine.tables.reading import limits
+from vlr_engine.tables.reading.grid import Stored
 from vlr_engine.tables.reading.wording import listing
 
 PARQUET_SIGNATURE = b"PAR1"
 
-_LARGEST_EXACT_FLOAT = 2**53
 
-
-def read_parquet(data: bytes, notes: list[str]) -> tuple[list[str], list[pd.Series]]:
+def read_parquet(data: bytes, notes: list[str]) -> tuple[list[str], list[Stored]]:
     """Return the columns' names and their cells."""
     try:
         table = _load(data, notes)
-        return table.column_names, [_to_series(column) for column in table.columns]
+        categories = _declared_categories(pq.read_schema(pa.BufferReader(data)))
+        return table.column_names, [
+            stored_column(column, name in categories)
+            for name, column in zip(table.column_names, table.columns, strict=True)
+        ]
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError):
+    except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError, TypeError):
         raise InputError("The Parquet file is damaged or cut short. Export it again.") from None
 
 
 def _load(data: bytes, notes: list[str]) -> pa.Table:
+    pa.array(pd.period_range("2000", periods=0, freq="D"))  # has pandas register its types
     file = pq.ParquetFile(pa.BufferReader(data))
     metadata = file.metadata
     groups = [metadata.row_group(place) for place in range(metadata.num_row_groups)]
@@ -62,17 +66,31 @@ def _spelt_out_size(chunk: pa.Array) -> int:
     return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
 
 
-def _to_series(column: pa.ChunkedArray) -> pd.Series:
+def stored_column(column: pa.ChunkedArray, is_category: bool = False) -> Stored:
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
-    if pa.types.is_decimal(column.type):
-        return column.to_pandas().map(float, na_action="ignore").astype(float)
-    if pa.types.is_integer(column.type) and column.null_count:
-        # Gaps would turn long ids into floats, which cannot hold them.
-        largest = pc.max(pc.abs(column)).as_py() or 0
-        if largest > _LARGEST_EXACT_FLOAT:
-            column = column.cast(pa.string())
+    if _is_pandas_type(column.type):  # periods and intervals
+        return Stored(pa.table([column], names=["cells"]).to_pandas()["cells"].astype("str"))
+    exact = None
+    if pa.types.is_decimal(column.type) or (pa.types.is_integer(column.type) and column.null_count):
+        texts = column.cast(pa.string())
+        exact = texts.to_pandas()
+        # Floats cannot hold long ids.
+        is_long = pc.any(pc.match_substring_regex(texts, r"^\d{16,}$")).as_py()
+        column = texts if is_long else texts.cast(pa.float64())
     series = column.to_pandas()
     if series.dtype == object:
-        return series.map(as_text, na_action="ignore").astype("str")
-    return series
+        series = series.map(as_text, na_action="ignore").astype("str")
+    return Stored(series.astype("category") if is_category else series, exact)
+
+
+def _is_pandas_type(kind: pa.DataType) -> bool:
+    return getattr(kind, "extension_name", "").startswith("pandas.")
+
+
+def _declared_categories(schema: pa.Schema) -> set[str]:
+    """Parquet has no such type, so pandas and Arrow note it beside the columns."""
+    described = (schema.pandas_metadata or {}).get("columns", [])
+    return {each["field_name"] for each in described if each["pandas_type"] == "categorical"} | {
+        field.name for field in schema if pa.types.is_dictionary(field.type)
+    }

@@ -8,13 +8,18 @@ from typing import IO
 import pandas as pd
 
 from vlr_engine.errors import InputError
+from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.reading import limits
+from vlr_engine.tables.reading.archives import unpacked
 from vlr_engine.tables.reading.columns import convert_columns
 from vlr_engine.tables.reading.delimited import read_delimited
+from vlr_engine.tables.reading.expected import Expected
+from vlr_engine.tables.reading.grid import Stored
 from vlr_engine.tables.reading.layout import find_table
 from vlr_engine.tables.reading.names import distinct_names
 from vlr_engine.tables.reading.options import ReadOptions
 from vlr_engine.tables.reading.parquet import PARQUET_SIGNATURE, read_parquet
+from vlr_engine.tables.reading.statistics import is_statistics_file, read_statistics_file
 from vlr_engine.tables.reading.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, read_workbook
 
 Source = str | os.PathLike[str] | bytes | IO[bytes]
@@ -22,7 +27,7 @@ Source = str | os.PathLike[str] | bytes | IO[bytes]
 _DETECT_ALL = ReadOptions()
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF",
-    b"\x1f\x8b": "a compressed archive",
+    b"\x1f\x8b": "an archive within archives",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
 }
@@ -49,31 +54,38 @@ def read_table(
     header_rows: int | None = None,
     skip_rows: int | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, xlsx, xls, ods or Parquet table from a path, bytes or a binary file.
+    """Read a table from a path, bytes or a binary file, which may be compressed.
 
-    The format, and every option left as None, are found from the content. `read_file` also
-    returns the choices that were made.
+    The format (delimited text, xlsx, xls, ods, Parquet, SAS, Stata, SPSS or ARFF) and every option
+    left as None are found from the content. `read_file` also returns the choices that were made.
     """
     options = ReadOptions(sheet, encoding, separator, decimal, header_rows, skip_rows)
     return read_file(source, options, name).table
 
 
 def read_file(
-    source: Source, options: ReadOptions = _DETECT_ALL, name: str | None = None
+    source: Source,
+    options: ReadOptions = _DETECT_ALL,
+    name: str | None = None,
+    encoder: Encoder | None = None,
 ) -> Reading:
-    """Read a table as `read_table` does. An error's message starts with `name`, if one is given."""
+    """Read a table as `read_table` does. An error's message starts with `name`, if one is given.
+
+    For rows that a model is to score, give its `encoder`: its names and labels then find the header
+    and the code page, and what the cells mean is left to it.
+    """
     try:
-        return _read(source, options)
+        return _read(source, options, Expected.by(encoder) if encoder else None)
     except InputError as error:
         if name:
             error.args = (f"{' '.join(name.split())}: {error}",)
         raise
 
 
-def _read(source: Source, options: ReadOptions) -> Reading:
+def _read(source: Source, options: ReadOptions, expected: Expected | None) -> Reading:
     notes: list[str] = []
     sheets: tuple[str, ...] = ()
-    data = _load(source)
+    data = unpacked(_load(source), notes)
     for signature, kind in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"The file is {kind}. Give the table as CSV, a workbook or Parquet.")
@@ -81,17 +93,23 @@ def _read(source: Source, options: ReadOptions) -> Reading:
     if data.startswith(PARQUET_SIGNATURE) and b"\0" in data:
         names, columns = read_parquet(data, notes)
         options = ReadOptions(decimal=options.decimal)
+    elif is_statistics_file(data):
+        names, columns = read_statistics_file(data, options.encoding, notes)
+        options = ReadOptions(encoding=options.encoding, decimal=options.decimal)
     else:
-        is_workbook = data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE))
-        grid = (read_workbook if is_workbook else read_delimited)(data, options, notes)
-        names, columns, options = find_table(grid, notes)
-        sheets = grid.sheets
+        if data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
+            grid = read_workbook(data, options, notes)
+        else:
+            known = expected.names | expected.labels if expected else ()
+            grid = read_delimited(data, options, notes, known)
+        names, cells, options = find_table(grid, notes, expected)
+        columns, sheets = list(map(Stored, cells)), grid.sheets
     del data
-    if not columns or columns[0].empty:
+    if not columns or columns[0].values.empty:
         raise InputError("The file has no rows of data. Choose one that holds a table.")
-    limits.check_shape(len(columns[0]), len(columns))
+    limits.check_shape(len(columns[0].values), len(columns))
     named = dict(zip(distinct_names(names, notes), columns, strict=True))
-    table, decimal = convert_columns(named, options, notes)
+    table, decimal = convert_columns(named, options, notes, for_model=expected is not None)
     return Reading(table, tuple(notes), sheets, replace(options, decimal=decimal))
 
 

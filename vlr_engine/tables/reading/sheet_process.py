@@ -7,8 +7,10 @@ Nothing of the package is imported, which keeps the start quick.
 
 import io
 import json
+import runpy
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import python_calamine as calamine
 
@@ -23,8 +25,9 @@ def main(wanted: str | None, max_cells: int, max_memory: int) -> dict[str, objec
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with suppress(ValueError, OSError):  # macOS, or a lower limit already in force.
             resource.setrlimit(resource.RLIMIT_AS, (max_memory, max_memory))
+    data = sys.stdin.buffer.read()
     try:
-        workbook = calamine.load_workbook(io.BytesIO(sys.stdin.buffer.read()))
+        workbook = calamine.load_workbook(io.BytesIO(data))
     except calamine.PasswordError:
         return {"problem": "password"}
     found = [s for s in workbook.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
@@ -40,7 +43,10 @@ def main(wanted: str | None, max_cells: int, max_memory: int) -> dict[str, objec
     if (last_row + 1) * (last_column + 1) > max_cells:
         return {"problem": "size"}
     columns = list(zip(*sheet.to_python(skip_empty_area=False), strict=True))
-    return {"sheets": names, "sheet": sheet.name, "columns": columns}
+    marks = runpy.run_path(str(Path(__file__).with_name("sheet_marks.py")))["marks_of"]
+    answer = marks(data, sheet.name, last_row + 1, last_column + 1)
+    answer["merged"] = [*answer["merged"], *(sheet.merged_cell_ranges or ())]
+    return {"sheets": names, "sheet": sheet.name, "columns": columns, **answer}
 
 
 def _first_table(workbook: calamine.CalamineWorkbook, names: list[str]) -> calamine.CalamineSheet:

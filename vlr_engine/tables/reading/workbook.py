@@ -2,27 +2,25 @@
 
 import io
 import json
-import subprocess
-import sys
 import zipfile
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from vlr_engine.errors import InputError
-from vlr_engine.tables.cells import SPACES
+from vlr_engine.tables.cells import SPACES, Share
 from vlr_engine.tables.reading import limits
+from vlr_engine.tables.reading.apart import run_apart
 from vlr_engine.tables.reading.grid import Grid
 from vlr_engine.tables.reading.options import ReadOptions
-from vlr_engine.tables.reading.wording import listing, quote, setting
+from vlr_engine.tables.reading.wording import counted, listing, quote, setting
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 _SIGNS_OF_EXCESS = (b"Cell limit exceeded", b"memory allocation", b"MemoryError")
-_DAMAGED = "The file is damaged or is no workbook. Unpack it if it is an archive, or save it again."
+_DAMAGED = "The file is damaged or is no workbook. Save it again."
 
 
 def read_workbook(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
@@ -46,8 +44,19 @@ def read_workbook(data: bytes, options: ReadOptions, notes: list[str]) -> Grid:
     if options.sheet is None and len(sheets) > 1:
         others = [name for name in sheets if name != sheet]
         notes.append(f"Sheet {quote(sheet)} was read. The workbook also has {listing(others)}.")
+    for place, rows in answer["percentages"].items():
+        column = columns[int(place)]
+        for row in rows:
+            if type(column[row]) in (int, float):
+                column[row] = Share(column[row])
+    if unsaved := answer["unsaved_formulas"]:
+        notes.append(
+            f"{counted(len(unsaved), 'formula')} had no stored value and became gaps, first in "
+            f"{unsaved[0]}. To get the values, open the workbook in a spreadsheet and save it."
+        )
     cells = pd.DataFrame({place: _trimmed(column) for place, column in enumerate(columns)})
-    return Grid(cells, replace(options, sheet=sheet, encoding=None, separator=None), sheets=sheets)
+    options = replace(options, sheet=sheet, encoding=None, separator=None)
+    return Grid(cells, options, sheets=sheets, merged=answer["merged"])
 
 
 def _trimmed(column: list[object]) -> pd.Series:
@@ -65,20 +74,8 @@ def _unpacked_size(data: bytes) -> int:
 
 
 def _read_apart(data: bytes, sheet: str | None) -> dict[str, Any]:
-    program = Path(__file__).with_name("sheet_process.py")
-    request = json.dumps([sheet, limits.MAX_SHEET_CELLS, limits.MAX_WORKBOOK_MEMORY])
-    try:
-        finished = subprocess.run(
-            [sys.executable, "-P", str(program), request],
-            input=data,
-            capture_output=True,
-            timeout=limits.MAX_WORKBOOK_SECONDS,
-        )
-    except subprocess.TimeoutExpired:
-        raise InputError(
-            f"The workbook was not read within {limits.MAX_WORKBOOK_SECONDS} seconds. "
-            "Save the sheet as CSV."
-        ) from None
+    request = [sheet, limits.MAX_SHEET_CELLS, limits.MAX_WORKBOOK_MEMORY]
+    finished = run_apart("sheet_process.py", list(request), data)
     if finished.returncode == 0:
         return json.loads(finished.stdout)
     if any(sign in finished.stderr for sign in _SIGNS_OF_EXCESS):

@@ -1,0 +1,81 @@
+"""The one table inside a compressed file, unpacked no further than the limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import PurePosixPath
+from typing import Any
+
+from vlr_engine.errors import InputError
+from vlr_engine.tables.reading import limits
+from vlr_engine.tables.reading.wording import listing, quote
+from vlr_engine.tables.reading.workbook import ZIP_SIGNATURE
+
+_STREAMS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY&SY": bz2.open,
+    b"\xfd7zXZ\0": lzma.open,
+}
+_PARTS_OF_A_WORKBOOK = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+_NO_TABLES = {".md", ".pdf", ".names", ".html", ".doc", ".docx", ".json", ".png", ".jpg"}
+_DEEPEST = 2
+_BLOCK_BYTES = 16 * limits.MEGABYTE
+_FAULTS = (OSError, EOFError, ValueError, OverflowError, zlib.error, lzma.LZMAError)
+
+
+def unpacked(data: bytes, notes: list[str]) -> bytes:
+    """`data` itself if it is not compressed, or is a workbook."""
+    for _ in range(_DEEPEST):
+        try:
+            inner = _inside(data, notes)
+        except InputError:
+            raise
+        except (*_FAULTS, zipfile.BadZipFile, NotImplementedError):
+            raise InputError("The file is damaged or cut short. Save or copy it again.") from None
+        if inner is None:
+            break
+        data = inner
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        raise InputError("The file is a tar archive. Unpack it, and choose the table.")
+    return data
+
+
+def _inside(data: bytes, notes: list[str]) -> bytes | None:
+    for signature, opener in _STREAMS.items():
+        if data.startswith(signature):
+            return _within_limit(opener(io.BytesIO(data)))
+    if not data.startswith(ZIP_SIGNATURE):
+        return None
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if not _PARTS_OF_A_WORKBOOK.isdisjoint(archive.namelist()):
+            return None
+        members = [each for each in archive.infolist() if _may_be_a_table(each)]
+        if len(members) != 1:
+            held = listing([each.filename for each in members]) or "no table"
+            raise InputError(f"The archive holds {held}. Unpack it, and choose one table.")
+        if members[0].flag_bits & 1:
+            raise InputError("The archive has a password. Unpack it, and choose the table.")
+        limits.check_unpacked_size(members[0].file_size)
+        notes.append(f"{quote(members[0].filename)} was read from the archive.")
+        return _within_limit(archive.open(members[0]))
+
+
+def _may_be_a_table(member: zipfile.ZipInfo) -> bool:
+    path = PurePosixPath(member.filename.lower())
+    is_aside = (
+        path.name.startswith((".", "readme", "license", "licence")) or "__macosx" in path.parts
+    )
+    return not (member.is_dir() or is_aside or path.suffix in _NO_TABLES)
+
+
+def _within_limit(stream: Any) -> bytes:
+    content = io.BytesIO()
+    with stream:
+        while block := stream.read(min(_BLOCK_BYTES, limits.MAX_UNPACKED_BYTES + 1)):
+            limits.check_unpacked_size(content.tell() + len(block))
+            content.write(block)
+    return content.getvalue()

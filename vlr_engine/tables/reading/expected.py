@@ -1,0 +1,34 @@
+"""What a model expects of a file of new rows, which settles what a short file cannot show."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from vlr_engine.tables.encoder import Encoder
+from vlr_engine.tables.labels import key_of, spelling_of
+
+
+@dataclass(frozen=True)
+class Expected:
+    names: frozenset[str]
+    """The keys of the columns that it uses."""
+    labels: frozenset[str]
+    """The spellings of the labels that it knows, numerals aside."""
+    width: int
+
+    @classmethod
+    def by(cls, encoder: Encoder) -> Self:
+        labels = (label for c in encoder.columns for label in (*c.levels, *c.pooled))
+        words = frozenset(spelling_of(label) for label in labels if re.search(r"[^\d.,-]", label))
+        return cls(frozenset(map(key_of, encoder.names)), words, len(encoder.kinds))
+
+    @property
+    def has_no_header(self) -> bool:
+        return bool(self.names) and all(re.fullmatch(r"column_\d+", name) for name in self.names)
+
+    def is_header(self, row: Iterable[str]) -> bool:
+        return bool(self.names) and self.names <= set(map(key_of, row))
+
+    def has_label(self, row: Iterable[str]) -> bool:
+        return not self.labels.isdisjoint(map(spelling_of, row))

@@ -1,0 +1,138 @@
+"""What the training rows show of how a column is written."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vlr_engine.arrays import Floats
+from vlr_engine.tables.cells import MIN_VALUES_TO_IGNORE_STRAYS, Cells, is_typed, to_numbers
+from vlr_engine.tables.kinds import CODE_NAME, ID_NAME, LABEL_KINDS, POSTCODE_NAME
+from vlr_engine.tables.numerals import matches, replaced
+from vlr_engine.tables.rules import DAYS, Rule
+from vlr_engine.tables.weights import at_shares
+from vlr_engine.tables.written import as_written, as_written_numbers, written_for
+
+# Bare numbers are fractions if nine in ten are below the first; above the second, percentages.
+_LARGEST_FRACTION, _SMALLEST_POINTS = 1.5, 5
+_SUFFIXED = r"^[-+<>]?[\d.,]*\d\pZ?([\pL°µ][\pL°²³/]{0,9})\.?$"
+_AMOUNT_NAME = re.compile(
+    r"(?i)amount|amt|balance|income|salary|wage|price|cost|paid|total|weight|height|(\b|_)age\b"
+)
+_FEWEST_AMOUNTS = 20
+_LEAST_PADDED_SHARE = 0.5
+_LEAST_SHARE_SEEN_ONCE = 0.1
+
+
+def find_rule(
+    name: str, column: pd.Series, kind: str | None, weights: Floats | None
+) -> tuple[Rule, pd.Series]:
+    """The rule, and the column as numbers or as tidy labels. `kind` is the user's, if any."""
+    declared = isinstance(column.dtype, pd.CategoricalDtype)
+    as_labels = kind in LABEL_KINDS or (declared and kind is None)
+    source = as_written(column) if as_labels else as_written_numbers(column)
+    if kind is None and column.dtype.kind == "O":
+        source = as_written(column)
+    if source.dtype == object and pd.api.types.infer_dtype(source) == "timedelta":
+        source = pd.to_timedelta(source)
+    if source.dtype.kind in "iufm":
+        return _rule_for_stored(column, source, as_labels, weights)
+    if is_typed(source):
+        return Rule(bounds=True), source
+
+    cells = Cells(source, weights)
+    if as_labels:
+        as_numbers = cells.is_numeric and not _would_merge_labels(cells)
+    else:
+        if not cells.is_numeric and (suffix := _common_suffix(cells)):
+            suffixed = Cells(source, weights, suffix)
+            cells = suffixed if suffixed.is_numeric else cells
+        as_numbers = bool(kind) or column.dtype.kind in "iuf" or cells.is_numeric
+        as_numbers = as_numbers or _are_padded_amounts(name, cells)
+    if not as_numbers:
+        gaps = tuple(sorted(set(cells.texts[cells.gaps]) - {""}))
+        percent: Any = "points" if (cells.units == "%").any() else None
+        return Rule(percent=percent, bounds=True, gaps=gaps), pd.Series(cells.labels())
+
+    written, readings = written_for(column), cells.readings
+    mark: Any = written.mark if written and written.mark_source != "usual" else None
+    mark = mark or readings.evident_mark
+    if mark is None and readings.ambiguous.any():
+        mark = (written.mark if written else None) or "."
+    numbers = cells.truths() if cells.is_boolean else cells.numbers(mark)
+    units = set(cells.units) - {""} | ({"%"} if cells.shares.any() else set())
+    percent = "fraction" if cells.shares.any() else "points"
+    thousands = matches(cells.texts, r"\d,\d" if mark == "." else r"\d\.\d") & ~cells.stored
+    rule = Rule(
+        decimal=mark,
+        grouped=bool(mark and (thousands & readings.valid).any()),
+        percent=percent if "%" in units else _likely_percent_scale(numbers, weights),
+        units=tuple(sorted(units)),
+        suffix=cells.suffix,
+        bounds=True,
+    )
+    return rule, pd.Series(numbers)
+
+
+def _rule_for_stored(
+    column: pd.Series, source: pd.Series, as_labels: bool, weights: Floats | None
+) -> tuple[Rule, pd.Series]:
+    written, numbers = written_for(column), to_numbers(source)
+    mark: Any = written.mark if written and written.mark_source != "usual" else None
+    suffix = DAYS if source.dtype.kind == "m" else ""
+    rule = Rule(mark, percent=_likely_percent_scale(numbers, weights), suffix=suffix, bounds=True)
+    is_exact = source.dtype.kind != "m" or as_labels  # long whole numbers keep their digits
+    return rule, source if is_exact else pd.Series(numbers)
+
+
+def _likely_percent_scale(numbers: Floats, weights: Floats | None) -> Any:
+    """For a column that was trained on bare numbers, and may later come with percent signs."""
+    sizes = np.abs(numbers)
+    filled = sizes > 0
+    if not filled.any():
+        return None
+    rows = np.ones(len(sizes)) if weights is None else weights
+    most = 0.9 * rows[filled].sum()
+    if rows[filled & (sizes <= _LARGEST_FRACTION)].sum() >= most:
+        return "fraction"
+    return None if rows[filled & (sizes <= _SMALLEST_POINTS)].sum() >= most else "points"
+
+
+def _would_merge_labels(cells: Cells) -> bool:
+    """As numbers, words would be gaps and 250.10 would be 250.1. But 1.0 is just 1."""
+    numbers = cells.readings.under(cells.readings.evident_mark or ".")[cells.readings.valid]
+    twins = len(np.unique(numbers)) < cells.texts[cells.readings.valid].nunique()
+    return bool(cells.strays.any() or cells.bounds.any() or (twins and (numbers % 1).any()))
+
+
+def _common_suffix(cells: Cells) -> str:
+    """The unit of "61 kg", "80 kg", if many numbers have one."""
+    texts = cells.texts[matches(cells.texts, _SUFFIXED)]
+    if len(texts) < MIN_VALUES_TO_IGNORE_STRAYS:
+        return ""
+    words = replaced(texts, _SUFFIXED, r"\1").str.lower()
+    return str(replaced(words, r"^(...+)s$", r"\1").mode().iloc[0])
+
+
+def _are_padded_amounts(name: str, cells: Cells) -> bool:
+    """Amounts from a fixed-width export, such as 000125, rather than codes such as 00501."""
+    valid = cells.readings.valid
+    if not (cells.is_padded and cells.is_mostly_numbers) or valid.sum() < _FEWEST_AMOUNTS:
+        return False
+    if any(pattern.search(name) for pattern in (ID_NAME, CODE_NAME, POSTCODE_NAME)):
+        return False
+    order = np.argsort(cells.readings.point[valid])
+    values, counts = cells.readings.point[valid][order], cells.counts[valid][order]
+    if cells.texts[valid].str.len().nunique() > 1 or values[-1] >= 1e15:
+        return False
+    if _AMOUNT_NAME.search(name):
+        return True
+    # Codes fill their range evenly. Amounts thin out toward the ends, and leave room in front.
+    padded = cells.count(valid & cells.texts.str.startswith("0").to_numpy())
+    low, lower, upper, high = at_shares(values, np.array([0, 0.25, 0.75, 1]), counts * 1.0)
+    return bool(
+        padded >= _LEAST_PADDED_SHARE * counts.sum()
+        and high - low > 3 * (upper - lower)
+        and (counts <= 2).mean() >= _LEAST_SHARE_SEEN_ONCE
+    )

@@ -1,0 +1,161 @@
+"""How a column's cells are read: learnt from the training rows, and applied to each cell alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from vlr_engine.arrays import Bools, Floats
+from vlr_engine.tables.cells import GAP_MARKS, GAP_WORDS, Cells, is_typed, to_numbers
+from vlr_engine.tables.labels import TRUTHS, key_of, loose_key, spelling_of
+from vlr_engine.tables.written import Written, as_written, as_written_numbers, written_for
+
+UNSEEN = -1.0
+DAYS = "day"
+UNREADABLE = "not a number, taken as missing"
+OTHER_UNIT = "in another unit than in training"
+UNCLEAR_MARK = "its mark may be a decimal one or separate thousands"
+UNSEEN_CODE = "a code not seen in training, taken as missing"
+
+Plausible = Callable[[Floats], Bools]
+"""Which of these numbers the training rows make likely."""
+
+
+@dataclass(frozen=True)
+class Read:
+    values: Floats
+    doubts: dict[str, Bools] = field(default_factory=dict)
+    """For each kind of doubt about a cell, its rows."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The defaults are those of a version 1 model file, which stored no rule."""
+
+    decimal: Literal[".", ","] | None = None
+    """None if the training cells showed no decimal mark."""
+    grouped: bool = False
+    """They had marks between thousands."""
+    percent: Literal["points", "fraction"] | None = None
+    """Whether 12% is 12 or 0.12. With None it is 12 in text, and 0.12 in a workbook."""
+    units: tuple[str, ...] = ()
+    """The currency or percent signs that they had."""
+    suffix: str = ""
+    """A word that followed their numbers, such as "kg"."""
+    bounds: bool = False
+    """A bound such as <1 is read as its limit, and not as a gap."""
+    gaps: tuple[str, ...] = ()
+    """Marks that were gaps, though a label may differ from one only in case."""
+    unseen_codes: tuple[float, ...] = ()
+    """Codes that the user named and that no training row had. They count as gaps."""
+
+    def numbers(self, column: pd.Series, plausible: Plausible) -> Read:
+        source = as_written_numbers(column)
+        if is_typed(source):
+            values = to_numbers(source)
+            unreadable = source.dtype.kind in "cM"
+            read = Read(values, {UNREADABLE: source.notna().to_numpy()} if unreadable else {})
+        else:
+            cells = Cells(source, suffix=self.suffix)
+            each = self._numbers(cells, written_for(column), plausible)
+            doubts = {text: mask[cells.codes] for text, mask in each.doubts.items() if mask.any()}
+            read = Read(each.values[cells.codes], doubts)
+        if not self.unseen_codes:
+            return read
+        coded = np.isin(read.values, self.unseen_codes)
+        return Read(np.where(coded, np.nan, read.values), read.doubts | {UNSEEN_CODE: coded})
+
+    def labels(self, column: pd.Series, known: dict[str, float]) -> Floats:
+        """Each row's value in `known`, NaN for a gap, and `UNSEEN` for any other label."""
+        written = written_for(column)
+        values = self._labels(Cells(as_written(column)), written, known)
+        if written and written.behind_labels is not None and (values == UNSEEN).any():
+            stored = self._labels(Cells(as_written_numbers(column)), None, known)
+            values = np.where(values == UNSEEN, stored, values)
+        return values
+
+    def _numbers(self, cells: Cells, written: Written | None, plausible: Plausible) -> Read:
+        """An entry for each of the distinct texts."""
+        point, comma = (cells.on_scale(cells.readings.under(m), self.percent) for m in ".,")
+        by_point, unclear = self._by_point(cells, written, plausible(point), plausible(comma))
+        values = np.where(by_point, point, comma)
+        if not self.bounds:
+            values[cells.bounds] = np.nan
+        for word, truth in (("true", 1), ("false", 0)):
+            values[cells.among(frozenset({word}))] = truth
+        if self.suffix == DAYS and (unread := np.isnan(values) & cells.strays).any():
+            values[unread] = to_numbers(pd.to_timedelta(cells.texts[unread], errors="coerce"))
+        doubts = {
+            UNREADABLE: np.isnan(values) & ~cells.among(GAP_MARKS | GAP_WORDS),
+            UNCLEAR_MARK: unclear & cells.readings.ambiguous,
+        }
+        if self.units or self.suffix:
+            doubts[OTHER_UNIT] = ~np.isin(cells.units, ["", *self.units])
+        return Read(values, doubts)
+
+    def _by_point(
+        self, cells: Cells, written: Written | None, point_fits: Bools, comma_fits: Bools
+    ) -> tuple[Bools, Bools]:
+        """Where a text such as 1,234 is read with a decimal point, and where that is a guess."""
+        nowhere = np.zeros(len(cells.texts), dtype=bool)
+        mark, source = (written.mark, written.mark_source) if written else (None, "usual")
+        if source == "usual" and cells.readings.evident_mark:
+            mark, source = cells.readings.evident_mark, "shown"
+        if source == "given" or (source == "shown" and self.decimal in (None, mark)):
+            return nowhere | (mark == "."), nowhere
+        # The two readings differ a thousandfold, so training seldom allows both.
+        as_in_training = nowhere
+        if self.decimal and source != "shown":
+            as_in_training = cells.texts.str.contains(self.decimal, regex=False).to_numpy()
+            as_in_training = as_in_training | self.grouped
+        otherwise = np.where(as_in_training, self.decimal == ".", (mark or self.decimal) != ",")
+        tied = point_fits == comma_fits
+        return np.where(tied, otherwise, point_fits), tied & ~as_in_training & (mark is None)
+
+    def _labels(self, cells: Cells, written: Written | None, known: dict[str, float]) -> Floats:
+        spelt = {spelling_of(label): value for label, value in known.items()}
+        # Such a label wins, so that "NA" the region is never a gap, whatever its neighbours.
+        exact = dict.fromkeys(self.gaps, np.nan) | known
+        texts = cells.texts.tolist()
+        values = np.array([exact.get(text, spelt.get(spelling_of(text), UNSEEN)) for text in texts])
+        values[(values == UNSEEN) & cells.among(GAP_MARKS | _infinities(cells))] = np.nan
+        if (values == UNSEEN).any():
+            self._match_other_forms(cells, written, known, values)
+        return values[cells.codes]
+
+    def _match_other_forms(
+        self, cells: Cells, written: Written | None, known: dict[str, float], values: Floats
+    ) -> None:
+        """Fill in `values` where a cell is a known label in another form: 7 for 007, 1 for true."""
+        labels = Cells(pd.Series(list(known), dtype="str"))
+        own = labels.on_scale(labels.readings.under("."), self.percent)
+        own = np.where(labels.bounds, np.nan, own)[labels.codes]
+        numbers = self._numbers(cells, written, lambda x: np.isin(x, own)).values
+        numbers[cells.bounds] = np.nan
+        is_truth = all(key_of(label) in TRUTHS for label in known)
+
+        def form(text: str, number: float) -> str | bool:
+            key = loose_key(text) if np.isnan(number) else key_of(number)
+            return TRUTHS.get(key, key) if is_truth else key
+
+        forms: dict[str | bool, float] = {}
+        has_twins = False
+        for (label, value), number in zip(known.items(), own, strict=True):
+            key = form(label, number)
+            has_twins |= key in forms and not np.isnan(number)
+            forms[key] = value if forms.get(key, value) == value else UNSEEN
+        are_numbers = not np.isnan(own).any()
+        for place in np.flatnonzero(values == UNSEEN):
+            text, number = cells.texts.iat[place], numbers[place]
+            if are_numbers and text.lower() in GAP_WORDS:
+                values[place] = np.nan
+            # Where 250.1 and 250.10 are two labels, 250.100 is a third.
+            elif not has_twins or np.isnan(number) or text == key_of(number):
+                values[place] = forms.get(form(text, number), UNSEEN)
+
+
+def _infinities(cells: Cells) -> frozenset[str]:
+    """Among stored numbers, though not among words, infinity is a gap."""
+    return frozenset({"inf", "-inf"} if cells.stored.any() else ())

@@ -1,0 +1,128 @@
+"""A file's cells as they were written, which travel with the table that was read from it.
+
+The reader must guess what a column means from the file alone. A model knows, so it reads the
+cells again. They are kept in the DataFrame's `attrs`, which pandas hands on to every selection of
+rows and columns, and they are believed only where the table still holds what the reader put there.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from vlr_engine.arrays import Bools
+from vlr_engine.tables.cells import Share, as_text
+
+_KEY = "vlr_engine.written"
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """One column of a file. All its series have a row for each of the file's."""
+
+    read: pd.Series
+    """What the reader made of it."""
+    cells: pd.Series | None = None
+    plain: bool = False
+    """As numbers, the cells can only mean what was read."""
+    mark: str | None = None
+    """The decimal mark that they were read by."""
+    mark_source: str = "usual"
+    """The mark was "given" by the user, "shown" by the file, or is "usual" in such files."""
+    behind_labels: pd.Series | None = None
+    """The numbers that a file with value labels stores."""
+
+
+class _Carrier(str):
+    """Text to whoever writes `attrs` to a file, and never copied, as `attrs` otherwise are."""
+
+    columns: Mapping[str, Written]
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
+def attach(table: pd.DataFrame, columns: Mapping[str, Written]) -> None:
+    table.attrs[_KEY] = carrier = _Carrier(f"cells {id(columns):x}")
+    carrier.columns = columns
+
+
+def written_for(column: pd.Series) -> Written | None:
+    carrier = column.attrs.get(_KEY)
+    return carrier.columns.get(str(column.name)) if isinstance(carrier, _Carrier) else None
+
+
+def as_written(column: pd.Series) -> pd.Series:
+    """The cells behind a column, or the column itself if it did not come from the reader."""
+    written = written_for(column)
+    return _behind(column, written.read, written.cells) if written else column
+
+
+def as_written_numbers(column: pd.Series) -> pd.Series:
+    """Like `as_written`, for a caller that wants numbers."""
+    written = written_for(column)
+    if written and written.behind_labels is not None:
+        return _behind(column, written.read, written.behind_labels)
+    return column if written is None or written.plain else as_written(column)
+
+
+def as_they_came(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with the file's own text in each column that reading changed."""
+    if not isinstance(table.attrs.get(_KEY), _Carrier):
+        return table
+    result = table.copy(deep=False)
+    for place, (_, column) in enumerate(table.items()):
+        cells = as_written(column)
+        if cells.dtype == object:
+            cells = cells.map(_shown, na_action="ignore").astype("str")
+        if isinstance(cells.dtype, pd.StringDtype):
+            cells = cells.mask(cells == "")
+        if cells is not column and not _spells(column, cells):
+            result.isetitem(place, cells.array)
+    result.attrs = {}
+    return result
+
+
+def _shown(cell: object) -> str:
+    return f"{100 * cell:.15g}%" if isinstance(cell, Share) else as_text(cell)
+
+
+def _spells(numbers: pd.Series, cells: pd.Series) -> bool:
+    if numbers.dtype.kind not in "iuf":
+        return False
+    return pa.array(numbers).cast(pa.string()).equals(pa.array(cells).cast(pa.string()))
+
+
+def _behind(column: pd.Series, read: pd.Series, cells: pd.Series | None) -> pd.Series:
+    """A row is found by its index label, or else by its value. An edited cell stays as it is."""
+    if cells is None or column.empty or (column.dtype.kind == "O") != (read.dtype.kind == "O"):
+        return column
+    places = np.zeros(len(column), dtype=int)
+    if column.index.dtype.kind in "iu":
+        places = column.index.to_numpy(dtype=int, na_value=0).clip(0, len(read) - 1)
+        found = _same(column, read.take(places))
+    else:
+        found = np.zeros(len(column), dtype=bool)
+    if not found.all():
+        firsts = read.dropna().drop_duplicates()
+        by_value = pd.Index(firsts).get_indexer(column)
+        moved = ~found & (by_value >= 0)
+        places[moved] = firsts.index.to_numpy()[by_value[moved]]
+        found |= moved
+        filled = column.notna().to_numpy()
+        if 2 * found[filled].sum() < filled.sum():  # the column was worked over, as by × 100
+            return column
+    result = cells.take(places).set_axis(column.index).rename(column.name)
+    return result if found.all() else result.astype(object).where(found, column.astype(object))
+
+
+def _same(first: pd.Series, second: pd.Series) -> Bools:
+    first, second = first.reset_index(drop=True), second.reset_index(drop=True)
+    if first.dtype != second.dtype:
+        first, second = first.astype(object), second.astype(object)
+        first = first.where(first.notna(), np.nan)
+    equal = (first == second).to_numpy(dtype=bool, na_value=False)
+    return equal | (first.isna() & second.isna()).to_numpy()
