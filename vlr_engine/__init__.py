@@ -3,14 +3,22 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from vlr_engine.errors import FitWarning, InputError
+from vlr_engine.errors import FitWarning, InputError, ScoreWarning
 
 if TYPE_CHECKING:
     from vlr_engine.estimator import VineLogisticRegression, load
     from vlr_engine.model.settings import GivenEdge
     from vlr_engine.tables.reading import read_table
 
-__all__ = ["FitWarning", "GivenEdge", "InputError", "VineLogisticRegression", "load", "read_table"]
+__all__ = [
+    "FitWarning",
+    "GivenEdge",
+    "InputError",
+    "ScoreWarning",
+    "VineLogisticRegression",
+    "load",
+    "read_table",
+]
 
 # Imported on first use, so that `vlr --help` does not wait for the numerical libraries.
 _HOMES = {

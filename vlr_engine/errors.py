@@ -11,6 +11,10 @@ class FitWarning(UserWarning):
     """The fit finished, but something about the data deserves a look."""
 
 
+class ScoreWarning(UserWarning):
+    """The rows were scored, but many of them are unlike the training rows in some column."""
+
+
 def tell(message: str) -> None:
     """Say it as the command does: on one line of standard error."""
     print("vlr:", *message.split(), file=sys.stderr)

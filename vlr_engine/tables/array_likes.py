@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from scipy.sparse import issparse
 from sklearn.utils.validation import check_array, column_or_1d
 
@@ -16,15 +17,42 @@ from vlr_engine.tables.cells import tidy_column
 from vlr_engine.tables.labels import label_of
 from vlr_engine.tables.outcome import Outcome
 
+_MOST_DROPPED_COLUMNS = 1000
+
 
 def has_names(X: Any) -> bool:
-    return any(isinstance(name, str) for name in getattr(X, "columns", ()))
+    """Small whole numbers above a DataFrame's columns are positions, and not names."""
+    if not isinstance(X, pd.DataFrame):
+        return _is_other_table(X)
+    return any(not _is_position(name, X.shape[1]) for name in X.columns)
+
+
+def _is_position(name: object, columns: int) -> bool:
+    return isinstance(name, int | np.integer) and 0 <= name <= columns + _MOST_DROPPED_COLUMNS
+
+
+def _is_other_table(X: Any) -> bool:
+    """One of Arrow, of polars, or of any library that speaks Arrow."""
+    is_table = any(hasattr(type(X), name) for name in ("columns", "schema"))
+    return is_table and any(
+        hasattr(X, way) for way in ("to_pandas", "__arrow_c_stream__", "collect")
+    )
+
+
+def _to_pandas(X: Any) -> pd.DataFrame:
+    X = X.collect() if hasattr(X, "collect_schema") and hasattr(X, "collect") else X
+    if hasattr(X, "to_arrow") and hasattr(X, "cast"):  # Arrow lacks polars' widest integers.
+        X = X.cast({n: str for n, kind in X.schema.items() if str(kind).endswith("Int128")})
+    if not hasattr(X, "__arrow_c_stream__"):
+        return X.to_pandas()
+    table = X.to_arrow() if hasattr(X, "to_arrow") else pa.table(X)
+    return table.to_pandas()
 
 
 def as_table(X: Any, allow_empty: bool = False) -> pd.DataFrame:
     """A DataFrame with text for column names; an array's columns are called x1, x2, …"""
-    if has_names(X) and hasattr(X, "to_pandas"):
-        X = X.to_pandas()
+    if not isinstance(X, pd.DataFrame) and _is_other_table(X):
+        X = _to_pandas(X)
     if isinstance(X, pd.DataFrame):
         table = X
         if not allow_empty and 0 in table.shape:
@@ -45,6 +73,8 @@ def as_classes(y: Any, rows: int) -> tuple[np.ndarray, Outcome, Floats]:
     """The two classes in sorted order, the outcome that they define, and each row's 1, 0 or NaN."""
     if y is None:
         raise InputError("The fit requires y to be passed, but the target y is None.")
+    if hasattr(y, "to_pandas") and not _is_other_table(y):
+        y = y.to_pandas()
     name = str(y.name) if isinstance(y, pd.Series) and y.name is not None else "y"
     try:
         cells = y if isinstance(y, pd.Series) else pd.Series(column_or_1d(y, warn=True))
@@ -73,6 +103,22 @@ def as_classes(y: Any, rows: int) -> tuple[np.ndarray, Outcome, Floats]:
     indicator = np.full(rows, np.nan)
     indicator[known] = (cells[known] == distinct[1]).to_numpy(dtype=float)
     return classes, Outcome(name, (label_of(distinct[0]),), (label_of(distinct[1]),)), indicator
+
+
+def order_warnings(X: Any, **beside: Any) -> list[str]:
+    """Rows are paired by position, so say where the index would pair them otherwise."""
+    if not isinstance(X, pd.DataFrame):
+        return []
+    return [
+        f"X and {name} have the same index in another order, and rows are paired by position. "
+        f"To pair them by index, pass {name}.loc[X.index]."
+        for name, other in beside.items()
+        if isinstance(other, pd.Series | pd.DataFrame)
+        and len(other) == len(X)
+        and not other.index.equals(X.index)
+        and other.index.isin(X.index).all()
+        and X.index.isin(other.index).all()
+    ]
 
 
 def one_row(table: pd.DataFrame, row: int) -> pd.DataFrame:

@@ -1,4 +1,6 @@
-"""Things in a table that would flatter a model."""
+"""Things in a table that would flatter or mislead a model."""
+
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -7,14 +9,16 @@ from scipy.stats import rankdata
 from vlr_engine.arrays import Floats
 from vlr_engine.tables.columns import Column
 from vlr_engine.tables.encoder import Encoder
+from vlr_engine.tables.suspects import suspect_of
 
 GIVEAWAY_AUC = 0.995
 _MOST_ROWS = 20_000
 _FEWEST_IN_A_CLASS = 10
 
 
-def audit(encoder: Encoder, values: Floats, y: Floats) -> list[str]:
-    """Plain warnings about repeated rows and columns that give the outcome away."""
+def audit(encoder: Encoder, values: Floats, y: Floats, chosen: Collection[str] = ()) -> list[str]:
+    """Plain warnings about repeated rows, columns that give the outcome away, and numbers that are
+    no quantities. Columns whose kind the user has `chosen` are above that last suspicion."""
     found = []
     repeats = int(repeated_rows(values, y).sum())
     if repeats and tells_cases_apart(encoder):
@@ -25,6 +29,8 @@ def audit(encoder: Encoder, values: Floats, y: Floats) -> list[str]:
     for column, own in zip(encoder.columns, values.T, strict=True):
         if lone_auc(column, own, y) >= GIVEAWAY_AUC:
             found.append(giveaway_warning(column.name))
+        if column.name not in chosen and (suspect := suspect_of(column, own)):
+            found.append(suspect.warning)
     return found
 
 

@@ -10,7 +10,7 @@ from pyarrow import csv
 from vlr_engine.tables.cells import as_text
 
 _FORMULA = r"^(?:[\t\r]|[\s\pZ]*[=+\-@＝＋－＠])"
-_SIGNED_NUMBER = r"^[+-](?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?$"
+_SIGNED_NUMBER = r"^(?:[+-]\p{Sc}?[.,]?\d[\d.,\pZ]*(?:[eE][+-]?\d+)?[%\p{Sc}]?|-+|\+)$"
 
 
 def to_csv(table: pd.DataFrame) -> bytes:

@@ -11,7 +11,9 @@ import pandas as pd
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.errors import InputError
 from vlr_engine.tables.cells import tidy_column
-from vlr_engine.tables.labels import as_labels, key_of, label_counts, quoted
+from vlr_engine.tables.labels import key_of, label_counts, quoted
+from vlr_engine.tables.rules import UNSEEN, Rule
+from vlr_engine.tables.written import as_written
 
 MOST_OUTCOME_VALUES = 200
 _AFFIRMATIVE = {"1", "true", "yes", "y", "t", "pos", "positive"}
@@ -67,10 +69,16 @@ class Outcome:
 
     def encode(self, cells: pd.Series) -> Floats:
         """1 or 0 for each row; NaN for a gap or a value that is in neither class."""
-        known = {key_of(value): 0.0 for value in self.negative_values}
-        known |= {key_of(value): 1.0 for value in self.positive_values}
-        codes, labels = as_labels(tidy_column(cells))
-        return np.array([*(known.get(key_of(label), np.nan) for label in labels), np.nan])[codes]
+        values = self._read(cells)
+        return np.where(values == UNSEEN, np.nan, values)
+
+    def unknown_labels(self, cells: pd.Series) -> list[str]:
+        """The values that are in neither class, commonest first."""
+        return list(label_counts(as_written(cells)[self._read(cells) == UNSEEN]))
+
+    def _read(self, cells: pd.Series) -> Floats:
+        known = dict.fromkeys(self.negative_values, 0.0) | dict.fromkeys(self.positive_values, 1.0)
+        return Rule().labels(cells, known)
 
 
 def outcome_values(table: pd.DataFrame, name: str) -> list[str]:

@@ -12,6 +12,7 @@ from vlr_engine.tables.cells import is_gap
 from vlr_engine.tables.columns import Column
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.encoder import Encoder
+from vlr_engine.tables.suspects import Suspect, suspect_of
 
 Codes = tuple[float, ...]
 Special = Mapping[str, Codes] | str
@@ -43,6 +44,7 @@ class ColumnOverview:
     column: Column | None = None
     spread: Spread | None = None
     auc: float = np.nan
+    suspect: Suspect | None = None
 
     @property
     def gives_away(self) -> bool:
@@ -87,9 +89,8 @@ def _look_at(
     column = encoder.columns[0]
     values = column.values(cells)
     spread = class_spread(column, values, y)
-    return ColumnOverview(
-        name, column.kind, column.gap_share, column, spread, lone_auc(column, values, y)
-    )
+    auc, suspect = lone_auc(column, values, y), None if kind else suspect_of(column, values)
+    return ColumnOverview(name, column.kind, column.gap_share, column, spread, auc, suspect)
 
 
 def class_spread(column: Column, values: Floats, y: Floats) -> Spread:

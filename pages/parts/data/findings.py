@@ -30,6 +30,8 @@ def summary(data: Dataset, overviews: list[ColumnOverview]) -> str:
     ]
     if left_out:
         parts.append(f"{plain(quoted(left_out, 2))} left out")
+    jobs = {name: job for name, job in data.reserved.items() if name != data.outcome.name}
+    parts += [plain(f"“{name}” is the {job}") for name, job in jobs.items()]
     if coded := sum(bool(each.column and each.column.codes) for each in overviews):
         parts.append(f"special codes in {counted(coded, 'column')}")
     if unknown := int(np.isnan(data.y).sum()):
@@ -51,6 +53,8 @@ def show_warnings(workspace: Workspace, overviews: list[ColumnOverview]) -> None
                 on_click=set_kind,
                 args=(workspace, names[:1], "excluded"),
             )
+    if suspects := [each for each in overviews if each.suspect]:
+        _show_suspect(workspace, suspects)
     if repeats := int(data.repeats.sum()):
         bound(
             st.toggle,
@@ -63,17 +67,45 @@ def show_warnings(workspace: Workspace, overviews: list[ColumnOverview]) -> None
         )
 
 
+def _show_suspect(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
+    """One at a time: settling it brings up the next."""
+    first, others = overviews[0], [each.name for each in overviews[1:]]
+    assert first.suspect
+    more = f" Also in doubt: {quoted(others, 3)}." if others else ""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(plain(first.suspect.finding + more), icon=":material/warning:")
+        st.button(
+            first.suspect.remedy,
+            key="data-remedy",
+            on_click=set_kind,
+            args=(workspace, [first.name], first.suspect.kind),
+        )
+        st.button(
+            "Keep it",
+            key="data-keep-quantity",
+            type="tertiary",
+            on_click=lambda: workspace.revise_settings(
+                kinds=workspace.settings.kinds | {first.name: first.kind}
+            ),
+        )
+
+
 def show_choices(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
     columns = tuple(each.column for each in overviews if each.column)
     encoder = Encoder(columns, {each.name: each.kind for each in overviews})
-    notes = {"Reading the file": workspace.data.notes, "Columns": encoder.notes()}
+    data = workspace.data
+    notes = {
+        "Reading the file": data.notes,
+        "Columns": encoder.notes(),
+        "The split": [
+            *data.split_notes(),
+            *data.weight_notes(),
+            "Kinds, codes, pooled values and what fills a gap are learnt from the training rows.",
+        ],
+    }
     for heading, lines in notes.items():
         if lines:
             st.markdown(f"**{heading}**\n\n{bullets(lines)}")
-    st.markdown(
-        "**The split**\n\n- Test rows are drawn at random within each class. Kinds, pooled values "
-        "and what fills a gap are learnt from the training rows alone."
-    )
     show_seed(workspace)
 
 

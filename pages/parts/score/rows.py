@@ -9,15 +9,18 @@ import streamlit as st
 
 from pages.parts.syncing import latest
 from pages.parts.uploads import TableUpload
-from pages.parts.widgets import plain
+from pages.parts.widgets import bullets, plain
 from pages.parts.workspace import NewRows, Workspace
 from vlr_engine.arrays import Ints
 from vlr_engine.errors import InputError
 from vlr_engine.explaining.reasons import top_reasons
 from vlr_engine.explaining.scoring import beside, score_table
 from vlr_engine.model.fitted import FittedModel
+from vlr_engine.tables.doubts import column_warnings
 from vlr_engine.tables.export import to_csv
-from vlr_engine.tables.reading import Reading
+from vlr_engine.tables.reading import Reading, read_file
+
+_MOST_WARNINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,8 @@ class Scored:
     table: pd.DataFrame
     positions: Ints
     scores: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+    """About whole columns."""
 
     def results(self, rows: Ints | slice = slice(None)) -> pd.DataFrame:
         """These rows' scores and top reasons."""
@@ -44,7 +49,8 @@ class Scored:
 
 
 def show_uploader(workspace: Workspace, upload: TableUpload) -> None:
-    upload.show_uploader("Upload rows to score", partial(_accept, workspace))
+    read = partial(read_file, encoder=workspace.model.encoder)
+    upload.show_uploader("Upload rows to score", partial(_accept, workspace), read)
 
 
 def _accept(workspace: Workspace, name: str, reading: Reading) -> None:
@@ -81,7 +87,15 @@ def scored_rows(workspace: Workspace) -> Scored | None:
         else:
             return None
         scores = score_table(model, table)
-        return Scored(model, name, description, new is not None, table, positions, scores)
+        found = column_warnings(model.encoder, table, model.values(table)) if new else []
+        return Scored(
+            model, name, description, new is not None, table, positions, scores, tuple(found)
+        )
 
     with st.spinner("Scoring…"):
-        return latest("scored rows", (model, new, data), score)
+        scored = latest("scored rows", (model, new, data), score)
+    if scored and scored.warnings:
+        more = len(scored.warnings) - _MOST_WARNINGS
+        lines = [*scored.warnings[:_MOST_WARNINGS], *[f"And {more:,} more columns."] * (more > 0)]
+        st.warning(bullets(lines) if lines[1:] else plain(lines[0]), icon=":material/warning:")
+    return scored

@@ -1,0 +1,100 @@
+"""What in new rows is unlike the training rows: flags on single rows, warnings on whole columns."""
+
+import numpy as np
+import pandas as pd
+
+from vlr_engine.arrays import Bools, Floats
+from vlr_engine.tables.cells import Cells, is_typed
+from vlr_engine.tables.codes import looks_like_a_code
+from vlr_engine.tables.columns import UNSEEN, Column, show_number
+from vlr_engine.tables.encoder import Encoder
+from vlr_engine.tables.labels import quoted
+from vlr_engine.tables.rules import UNREADABLE, UNSEEN_CODE
+from vlr_engine.tables.written import as_written, as_written_numbers
+
+_FAR = 0.25  # of the training range, beyond either end
+_MANY = 0.1  # of the rows
+_MANY_MORE_GAPS = 0.5
+_FEWEST_TO_COMPARE = 8
+_OTHER_SCALE = 8  # times the training median, or that much less
+_MOST_CODES_SOUGHT = 50
+_BELOW, _ABOVE = "far below the training range", "far above the training range"
+_FRACTION = "a fraction, where training had percentages"
+_UNSEEN_LABEL = "a value not seen in training"
+_NEW_GAP = "missing, which it never was in training"
+
+
+def row_doubts(column: Column, values: Floats, cells: pd.Series | None = None) -> dict[str, Bools]:
+    """Each doubt with its rows, whatever the other rows hold. `cells` are behind the values."""
+    gaps, found = np.isnan(values), {}
+    if column.is_numeric:
+        least, most = column.percentiles[0], column.percentiles[-1]
+        margin, real = _FAR * (most - least), ~column.is_code(values)
+        found[_BELOW] = real & (values < least - margin)
+        found[_ABOVE] = real & (values > most + margin)
+        if least >= 0 and (negative := real & (values < 0) & ~found[_BELOW]).any():
+            codes = filter(looks_like_a_code, np.unique(values[negative])[:_MOST_CODES_SOUGHT])
+            found["may be a code, which training did not have"] = np.isin(values, list(codes))
+        if cells is not None:
+            found |= column.read(cells).doubts
+            gaps = gaps & ~(found.get(UNREADABLE, False) | found.get(UNSEEN_CODE, np.False_))
+            if "%" in column.rule.units and (least >= 1 or (column.whole and most > 1)):
+                found[_FRACTION] = (values > 0) & (values < 1) & ~_shows_percent(cells)
+    else:
+        found[_UNSEEN_LABEL] = values == UNSEEN
+    if not column.gap_share:
+        found[_NEW_GAP] = gaps
+    return found
+
+
+def _shows_percent(column: pd.Series) -> Bools:
+    if is_typed(source := as_written_numbers(column)):
+        return np.zeros(len(column), dtype=bool)
+    cells = Cells(source)
+    return (cells.shares | (cells.units == "%"))[cells.codes]
+
+
+def column_warnings(encoder: Encoder, table: pd.DataFrame, values: Floats) -> list[str]:
+    """A sentence for each column in which many rows are unseen, unreadable or on another scale."""
+    found = []
+    for column, cells, own in zip(encoder.columns, encoder.matched(table), values.T, strict=True):
+        if len(own) and (fault := _fault(column, cells, own)):
+            found.append(f"“{column.name}”: {fault}")
+    return found
+
+
+def _fault(column: Column, cells: pd.Series, values: Floats) -> str | None:
+    if column.is_numeric and _is_on_another_scale(column, values):
+        middle = show_number(float(np.nanmedian(values[~column.is_code(values)])))
+        return (
+            f"the new rows seem to be on another scale, with a median of {middle} where training "
+            f"had {show_number(column.fill)} ({column.extent}). Check the unit."
+        )
+    text, rows = max(row_doubts(column, values, cells).items(), key=lambda pair: pair[1].sum())
+    # Where training had many rare labels, some new ones are to be expected.
+    expected = column.level_shares[-1] if column.pooled and text == _UNSEEN_LABEL else 0
+    if rows.mean() < _MANY + expected:
+        text, rows = "missing, far more often than in training", np.isnan(values)
+        if len(rows) < _FEWEST_TO_COMPARE or rows.mean() < column.gap_share + _MANY_MORE_GAPS:
+            return None
+    examples = as_written(cells)[rows].head(100).dropna().astype(str).unique()
+    examples = [example[:30] for example in examples if example][:3]
+    return (
+        f"{rows.sum():,} of {len(rows):,} rows: {text}"
+        + (f", as in {quoted(examples)}" if examples else "")
+        + f". Training had {column.extent}. Check how the column is written."
+    )
+
+
+def _is_on_another_scale(column: Column, values: Floats) -> bool:
+    real = values[~(np.isnan(values) | column.is_code(values))]
+    sizes, usual = (np.abs(own[own != 0]) for own in (real, np.array(column.percentiles)))
+    if len(sizes) < _FEWEST_TO_COMPARE or not len(usual):
+        return False
+    if np.mean((real < column.percentiles[0]) | (real > column.percentiles[-1])) > 0.5:
+        return True
+    (low, middle, high), median = np.quantile(usual, [0.1, 0.5, 0.9]), np.median(sizes)
+    return bool(
+        (median * _OTHER_SCALE < middle and np.mean(sizes <= low) > 0.75)
+        or (median > middle * _OTHER_SCALE and np.mean(sizes >= high) > 0.75)
+    )
