@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from vlr_engine import storage
 from vlr_engine.arrays import Floats
-from vlr_engine.errors import FitWarning, InputError
+from vlr_engine.errors import FitWarning, InputError, ScoreWarning
 from vlr_engine.explaining.contributions import Explanation, explain
 from vlr_engine.explaining.counterfactuals import Counterfactual, Limit, counterfactuals
 from vlr_engine.explaining.directions import directions
@@ -37,8 +37,17 @@ from vlr_engine.model.named_edges import (
 )
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.vinecop import to_vinecop
-from vlr_engine.tables.array_likes import as_classes, as_table, has_names, one_row
+from vlr_engine.tables.array_likes import (
+    as_classes,
+    as_table,
+    has_names,
+    has_text_names,
+    one_row,
+    order_warnings,
+)
+from vlr_engine.tables.doubts import column_warnings
 from vlr_engine.tables.kinds import LEFT_OUT_KINDS
+from vlr_engine.tables.reading.reader import ReadOptions, Source, read_file
 from vlr_engine.tables.sampling import Sampling
 
 
@@ -173,7 +182,8 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
             on_step=lambda step, name: answers.append(progress(step, name) if progress else None),
             should_stop=lambda: any(answers),
         )
-        for message in model.training.warnings:
+        disorder = order_warnings(X, y=y, sample_weight=sample_weight, groups=groups, dates=dates)
+        for message in (*disorder, *model.training.warnings):
             warnings.warn(message, FitWarning, stacklevel=2)
         negative, positive = classes.tolist()
         if all(isinstance(label, str | int | float) for label in (negative, positive)):
@@ -181,11 +191,24 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         self._holding(model).classes_ = classes
         return self
 
+    def read_table(self, source: Source, **options: Any) -> pd.DataFrame:
+        """Read a file of rows to score, with the options of `vlr_engine.read_table`.
+
+        The model's names and labels settle what a short file cannot show by itself: its header,
+        its code page and its decimal mark.
+        """
+        return read_file(source, ReadOptions(**options), encoder=self._model.encoder).table
+
     def decision_function(self, X: Any) -> Floats:
         """The log-odds of `classes_[1]`."""
         return self._model.decision_function(self._values(X))
 
     def predict_proba(self, X: Any) -> Floats:
+        """(n, 2) probabilities of `classes_`. Cells are read as they were in training.
+
+        A `ScoreWarning` names each column in which many rows are unseen, unreadable or on another
+        scale.
+        """
         return expit(np.outer(self.decision_function(X), [-1, 1]))
 
     def predict(self, X: Any) -> np.ndarray:
@@ -199,7 +222,9 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
 
     def score_table(self, X: Any, level: float = 0.95) -> pd.DataFrame:
         """Each row's probability, interval, decision and flags."""
-        return score_table(self._model, self._table(X), level)
+        table = self._table(X)
+        self._checked(table)
+        return score_table(self._model, table, level)
 
     def explain(self, X: Any, by: str = "term") -> Explanation:
         """Parts of the log-odds that add up exactly, as `.baseline` and `.contributions`.
@@ -208,7 +233,7 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         "term": the formula's own terms, centred. By "feature": each column's Shapley value.
         """
         table = self._table(X)
-        return explain(self._model, self._model.values(table), by, index=table.index)
+        return explain(self._model, self._checked(table), by, index=table.index)
 
     def reasons(self, X: Any, row: int = 0, by: str = "effect", count: int = 3) -> list[Reason]:
         """What pushed the row at this position most each way: up to `count` parts of `explain` for
@@ -358,7 +383,8 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
     def _table(self, X: Any) -> pd.DataFrame:
         """By name if both sides have names, else by position."""
         encoder, table = self._model.encoder, as_table(X, allow_empty=True)
-        if has_names(X) and (encoder.named or set(encoder.names) <= set(table.columns)):
+        has_all = set(encoder.names) <= set(table.columns)
+        if has_names(X) and (has_all or (encoder.named and has_text_names(X))):
             return table
         if table.shape[1] != self.n_features_in_:
             raise InputError(
@@ -368,10 +394,17 @@ class VineLogisticRegression(ClassifierMixin, BaseEstimator):
         return table.set_axis(list(encoder.kinds), axis=1)
 
     def _values(self, X: Any) -> Floats:
-        return self._model.values(self._table(X))
+        return self._checked(self._table(X))
+
+    def _checked(self, table: pd.DataFrame) -> Floats:
+        """The table's values, with a warning for each column that is much unlike training's."""
+        values = self._model.values(table)
+        for message in column_warnings(self._model.encoder, table, values):
+            warnings.warn(message, ScoreWarning, stacklevel=4)
+        return values
 
     def _drift(self, X: Any, sample_weight: Any) -> Drift:
-        values = self._values(X)
+        values = self._model.values(self._table(X))
         return Drift.of(self._model, values, Sampling.of(len(values), sample_weight).weights)
 
     def _row(self, X: Any, row: int) -> Floats:

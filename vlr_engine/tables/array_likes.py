@@ -27,6 +27,13 @@ def has_names(X: Any) -> bool:
     return any(not _is_position(name, X.shape[1]) for name in X.columns)
 
 
+def has_text_names(X: Any) -> bool:
+    """Other names, such as years, count only where the model has them too."""
+    if not isinstance(X, pd.DataFrame):
+        return _is_other_table(X)
+    return any(isinstance(name, str) for name in X.columns)
+
+
 def _is_position(name: object, columns: int) -> bool:
     return isinstance(name, int | np.integer) and 0 <= name <= columns + _MOST_DROPPED_COLUMNS
 

@@ -48,7 +48,8 @@ def find_rule(
         if not cells.is_numeric and (suffix := _common_suffix(cells)):
             suffixed = Cells(source, weights, suffix)
             cells = suffixed if suffixed.is_numeric else cells
-        as_numbers = bool(kind) or column.dtype.kind in "iuf" or cells.is_numeric
+        is_asked = kind is not None and cells.readings.valid.sum() > 1
+        as_numbers = is_asked or column.dtype.kind in "iuf" or cells.is_numeric
         as_numbers = as_numbers or _are_padded_amounts(name, cells)
     if not as_numbers:
         gaps = tuple(sorted(set(cells.texts[cells.gaps]) - {""}))
