@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from pages.parts.downloads import download_button
+from pages.parts.evaluation.report import report_writer
 from pages.parts.workspace import Workspace
-from vlr_engine.report import model_report
 
 
 def report_button(label: str, write: Callable[[], str], file_name: str, about: str) -> None:
@@ -19,14 +19,5 @@ def report_button(label: str, write: Callable[[], str], file_name: str, about: s
 
 
 def model_report_button(workspace: Workspace) -> None:
-    model, data, name = workspace.model, workspace.fit.data, workspace.fit.name
-
-    def write() -> str:
-        if data is None:
-            return model_report(model, None, name=name)
-        if len(data.test_rows):
-            return model_report(model, data.table.iloc[data.test_rows], name=name, held_out=True)
-        return model_report(model, data.table.iloc[data.train_rows], name=name, held_out=False)
-
-    about = "the model: its data, settings, terms, performance and caveats"
-    report_button("Model report", write, "model-report.html", about)
+    about = "the model: its data, split, constraints, terms, scores, rivals and weak spots"
+    report_button("Model report", report_writer(workspace.fit), "model-report.html", about)
