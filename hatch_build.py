@@ -8,10 +8,12 @@ from hatchling.metadata.plugin.interface import MetadataHookInterface
 
 class RequirementsHook(MetadataHookInterface):
     def update(self, metadata: dict[str, Any]) -> None:
-        development = self._read("requirements-dev.txt")
-        metadata["dependencies"] = self._read("requirements.txt")
+        development, needed = self._read("requirements-dev.txt"), self._read("requirements.txt")
+        # A checkout's requirements run its tests too, but the package ships none.
+        testing = [line for line in needed if line.startswith("pytest")]
+        metadata["dependencies"] = [line for line in needed if line not in testing]
         metadata["optional-dependencies"] = {
-            "dev": development,
+            "dev": testing + development,
             "dask": [line for line in development if line.startswith("dask")],
             "benchmarks": ["interpret-core>=0.7"],
         }

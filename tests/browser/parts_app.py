@@ -1,13 +1,18 @@
 """A small app that puts the shared parts on show, for test_parts.py."""
 
 import time
+from pathlib import Path
 
+import pandas as pd
 import streamlit as st
 
+from pages.parts.downloads import csv_button
 from pages.parts.jobs import show_job, start_job
+from pages.parts.uploads import finish_reading, table_upload
 from pages.parts.visitor import kept, recognise_visitor
 from pages.parts.widgets import plain, remembered, show_chart
 from vlr_engine.charts.style import label, new_figure
+from vlr_engine.tables.reading import read_file
 
 
 def count_until_stopped(report):
@@ -35,12 +40,31 @@ def first():
     st.text(f"Results: {results}")
 
 
+def read_once_allowed(content, options, name):
+    """The file's last line names a path, which the test makes when reading may end."""
+    while not Path(content.decode().splitlines()[-1]).exists():
+        time.sleep(0.02)
+    return read_file(content, options, name)
+
+
+def files():
+    names = kept("names", list)
+    st.button("Anything", key="anything")
+    upload = table_upload("upload")
+    upload.show_uploader("Table", lambda name, _: names.append(name), read_once_allowed)
+    st.text(f"Tables: {names}")
+    csv_button("Prices", pd.DataFrame({"Price (£)": [1]}), "prices.csv", key="prices")
+
+
 def second():
-    st.text("Elsewhere")
+    st.text(f"Elsewhere: {kept('names', list)}")
 
 
 home = st.Page(second, title="Home")
 other = st.Page(second, title="Other", url_path="other")
-page = st.navigation([home, st.Page(first, title="First"), other], position="top")
+pages = [home, st.Page(first, title="First"), st.Page(files, title="Files"), other]
+page = st.navigation(pages, position="top")
 recognise_visitor()
+with st.empty():
+    finish_reading()
 page.run()

@@ -76,3 +76,26 @@ def test_a_job_outlives_its_page_and_a_reload_and_can_be_stopped(tab):
     tab.widget("stop-count").get_by_role("button").click()
     expect(page.get_by_text("Results: ['the count so far']")).to_be_visible()
     expect(tab.reload().page.get_by_text("Results: ['the count so far']")).to_be_visible()
+
+
+@pytest.mark.parametrize(("click", "shown"), [("Anything", "Tables"), ("Other", "Elsewhere")])
+def test_a_click_while_a_file_is_read_ends_on_the_new_table(tab, tmp_path, click, shown):
+    page, permit = tab.open("files").page, tmp_path / "permit"
+    file = {"name": "new.csv", "mimeType": "text/csv", "buffer": f"path\n{permit}".encode()}
+    tab.widget("upload").locator("input[type=file]").set_input_files(file)
+    expect(page.get_by_text("Reading the file")).to_be_visible()
+    page.get_by_text(click, exact=True).filter(visible=True).first.click()
+    page.wait_for_timeout(500)  # for the click's run to begin
+    permit.touch()
+    expect(page.get_by_text(f"{shown}: ['new.csv']")).to_be_visible()
+    assert "UploadedFileManager" not in page.request.get(f"{tab.url}/_stcore/metrics").text()
+
+
+def test_a_download_opens_in_excel_and_outlasts_other_runs(tab):
+    with tab.open("files").page.expect_download() as event:
+        tab.press("prices")
+    for _ in range(3):
+        tab.press("anything").settle()
+    again = tab.page.request.get(event.value.url)
+    assert event.value.suggested_filename == "prices.csv"
+    assert again.body() == '\N{BYTE ORDER MARK}"Price (£)"\n1\n'.encode()
