@@ -31,12 +31,12 @@ def follows_controls(workspace: Workspace) -> bool:
     fit = workspace.fit
     if fit.data is not workspace.data or fit.model.training.stopped:
         return False
-    alike = [
-        each.seconds
-        for each in workspace.recent_fits
+    # The quickest, less any waiting, so that one busy moment does not end the following.
+    return any(
+        each.seconds - each.idle_seconds <= QUICK_FIT_SECONDS
+        for each in (fit, *workspace.recent_fits)
         if each.data is fit.data and each.model.settings.pairs == fit.model.settings.pairs
-    ]
-    return min([fit.seconds, *alike]) <= QUICK_FIT_SECONDS
+    )
 
 
 def follow_controls(workspace: Workspace) -> None:

@@ -45,6 +45,8 @@ class Fit:
     true_edges: tuple[Edge, ...] | None = None
     """Of a simulated table, in positions among its input columns."""
     _results: dict[Any, Any] = field(default_factory=dict)
+    idle_seconds: float = 0.0
+    """The part of `seconds` in which the server was kept from working."""
 
     def result(self, key: Any, compute: Callable[[], T]) -> T:
         """`compute()`, remembered under `key`. It must not depend on the model's threshold."""
@@ -226,9 +228,11 @@ def fitted(
     data: Dataset, settings: Settings, true_edges: tuple[Edge, ...] | None = None, **hooks: Any
 ) -> Fit:
     """Fit to the training rows. `hooks` are `fit_model`'s `on_step` and `should_stop`."""
-    start = time.perf_counter()
+    start, worked = time.perf_counter(), time.process_time()
     model = fit_dataset(data, settings, **hooks)
-    return Fit(data.name, model, data, time.perf_counter() - start, true_edges)
+    seconds = time.perf_counter() - start
+    idle = max(seconds - (time.process_time() - worked), 0)
+    return Fit(data.name, model, data, seconds, true_edges, idle_seconds=idle)
 
 
 def example_of(data: Dataset | None) -> Example | None:

@@ -10,9 +10,9 @@ from sklearn.metrics import roc_auc_score
 from vlr_engine.evaluating.gains import gain_table, gain_verdict, nested_settings
 from vlr_engine.evaluating.judged import JudgedRows
 from vlr_engine.evaluating.metrics import AUC
-from vlr_engine.evaluating.refits import cost_of_directions, nested_comparison
+from vlr_engine.evaluating.refits import bends_instead, cost_of_directions, nested_comparison
 from vlr_engine.fitting.sampled import fit_dataset
-from vlr_engine.model.settings import FLEXIBLE, Settings
+from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.outcome import Outcome
 
@@ -44,6 +44,13 @@ def test_the_gain_is_put_down_to_what_was_planted(planted, source):
     total = sum(float(part.replace("−", "-")) for part in printed)
     assert total == pytest.approx(round(auc.iloc[-1], 3) - round(auc.iloc[0], 3))
     assert f"+ {source}" in gain_table(comparison)["Model"].tolist()
+
+
+def test_the_papers_model_says_how_far_curves_alone_would_go():
+    model, data, rows = judged(Settings(structure=(GivenEdge("a", "b"),)), bend=1.2)
+    a, b = rows.table["a"], rows.table["b"]
+    reached = float(re.search(r"AUC of (\d\.\d+)", bends_instead(model, data, rows))[1])
+    assert reached == pytest.approx(roc_auc_score(rows.y, b + 1.2 * a**2), abs=0.01)
 
 
 def test_a_model_is_credited_only_with_what_it_has():

@@ -35,13 +35,11 @@ _WORDS = {
 }
 
 
-def nested_settings(model: FittedModel) -> dict[str, Settings]:
-    """What the model adds to plain logistic regression, in order, each with the settings that go
-    that far and no further. The last are the model's own."""
-    own, usual = model.settings, Settings()
-    # What only steers the selection is reset, so that fits at any τ and K share their refits.
-    additive = replace(
-        own,
+def without_interactions(settings: Settings) -> Settings:
+    """What only steers the selection is reset, so that fits at any τ and K share their refits."""
+    usual = Settings()
+    return replace(
+        settings,
         tau=usual.tau,
         max_trees=0,
         families=usual.families,
@@ -52,10 +50,16 @@ def nested_settings(model: FittedModel) -> dict[str, Settings]:
         required=(),
         forbidden=(),
     )
+
+
+def nested_settings(model: FittedModel) -> dict[str, Settings]:
+    """What the model adds to plain logistic regression, in order, each with the settings that go
+    that far and no further. The last are the model's own."""
+    own, additive = model.settings, without_interactions(model.settings)
     restraints = {"shrinkage": own.shrinkage != 0, "directions": bool(own.monotone)}
     steps = {}
     if name := " and ".join(filter(restraints.get, restraints)):
-        steps[name] = replace(additive, curves=False, pairs=usual.pairs)
+        steps[name] = replace(additive, curves=False, pairs="copula")
     if own.curves:
         steps[CURVES] = additive
     if model.interactions:

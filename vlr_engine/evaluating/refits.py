@@ -9,14 +9,14 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 from vlr_engine.arrays import Floats
-from vlr_engine.evaluating.gains import change_verdict, nested_settings
+from vlr_engine.evaluating.gains import change_verdict, nested_settings, without_interactions
 from vlr_engine.evaluating.judged import JudgedRows
-from vlr_engine.evaluating.metrics import Comparison
+from vlr_engine.evaluating.metrics import AUC, Comparison
 from vlr_engine.evaluating.parallel import Progress
 from vlr_engine.evaluating.rivals import LOGISTIC, VINE
 from vlr_engine.fitting.sampled import fit_dataset
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.model.settings import Settings
+from vlr_engine.model.settings import FLEXIBLE, Settings
 from vlr_engine.tables.dataset import Dataset
 
 _MOST_KNOWN = 12
@@ -39,6 +39,23 @@ def nested_comparison(
     log_odds |= _refitted(data, rows, dict(steps[:-1]), progress)
     log_odds |= {name: rows.log_odds for name, _ in steps[-1:]}
     return Comparison.of(rows.y, log_odds, 0, rows.sampling)
+
+
+def bends_instead(
+    model: FittedModel, data: Dataset, rows: JudgedRows, progress: Progress = lambda *_: None
+) -> str:
+    """Without curves, interactions get the credit for bends too. This sentence says how far curves
+    alone would go; it is empty for a model that has curves or no interaction."""
+    if model.settings.curves or not model.interactions:
+        return ""
+    curved = replace(without_interactions(model.settings), curves=True, pairs=FLEXIBLE.pairs)
+    auc = rows.compare(_refitted(data, rows, {"curves": curved}, progress)).values.loc[
+        "curves", AUC
+    ]
+    return (
+        "This model has no curves, so its interactions may stand in for bends: curves alone, with "
+        f"no interaction, reach an AUC of {auc:.3f}."
+    )
 
 
 def cost_of_directions(

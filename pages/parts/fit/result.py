@@ -1,8 +1,8 @@
 """How the fit went: its warnings, its test scores, its first tree and its selection path."""
 
 import math
-from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from pages.parts.evaluation.rows import held_out_rows
@@ -14,8 +14,9 @@ from pages.parts.workspace import Fit, Workspace, current_workspace
 from vlr_engine.charts.edges import model_tree, tree_reading
 from vlr_engine.charts.selection import path_chart
 from vlr_engine.evaluating.gains import gain_table, gain_verdict
-from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, Comparison
-from vlr_engine.evaluating.refits import nested_comparison, plain_log_odds
+from vlr_engine.evaluating.metrics import AUC, LOG_LOSS
+from vlr_engine.evaluating.parallel import Progress
+from vlr_engine.evaluating.refits import bends_instead, nested_comparison, plain_log_odds
 from vlr_engine.evaluating.rivals import LOGISTIC, VINE
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.kinds import COPULA_KINDS
@@ -54,9 +55,10 @@ def show_result(fit: Fit) -> None:
     with verdict:  # last, as it may take refits
         if (gains := _gains(fit)) is None:
             return
-        st.markdown(gain_verdict(gains))
+        sentences, table = gains
+        st.markdown(sentences)
     with folds.expander("Where the gain comes from"):
-        st.dataframe(gain_table(gains), width="content", hide_index=True)
+        st.dataframe(table, width="content", hide_index=True)
         st.caption(
             "Each line is a fit to the same training rows, with one thing more than the line "
             "above. Scores are on the test rows, and changes have their 95% intervals."
@@ -78,6 +80,10 @@ def why_no_edges(model: FittedModel) -> str:
             "A lower τ lets weaker edges in."
         )
     return f"This model has no interactions, only a term for each column. {_why_not_sought(model)}"
+
+
+def bend_warnings(model: FittedModel) -> list[str]:
+    return [text for text in model.training.warnings if _REMEDY in text]
 
 
 def _why_not_sought(model: FittedModel) -> str:
@@ -114,7 +120,7 @@ def _show_warnings(model: FittedModel) -> None:
         st.warning(plain(training.warnings[0]), icon=":material/warning:")
     elif training.warnings:
         st.warning(bullets(training.warnings), icon=":material/warning:")
-    if any(_REMEDY in text for text in training.warnings):
+    if bend_warnings(model):
         workspace = current_workspace()
         st.button(
             _REMEDY,
@@ -168,10 +174,17 @@ def _show_scores(fit: Fit) -> None:
     )
 
 
-def _gains(fit: Fit) -> Comparison | None:
-    if fit.data is None or (rows := held_out_rows(fit)) is None:
+def _gains(fit: Fit) -> tuple[str, pd.DataFrame] | None:
+    """The verdict, and the table behind it."""
+    model, data, rows = fit.model, fit.data, held_out_rows(fit)
+    if data is None or rows is None:
         return None
-    compute = partial(nested_comparison, fit.model, fit.data, rows)
+
+    def compute(progress: Progress) -> tuple[str, pd.DataFrame]:
+        steps = nested_comparison(model, data, rows, progress)
+        caveat = bends_instead(model, data, rows, progress)
+        return f"{gain_verdict(steps)} {caveat}", gain_table(steps)
+
     return worked_out(fit, "gains", "Refits, to see where the gain comes from", compute)
 
 

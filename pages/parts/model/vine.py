@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from pages.parts.explain.pictures import show_interaction
-from pages.parts.fit.result import why_no_edges
+from pages.parts.fit.result import bend_warnings, why_no_edges
 from pages.parts.glossary import help_for
 from pages.parts.model.editing import change_button
 from pages.parts.model.effects import show_effect_importance
@@ -71,6 +71,8 @@ def show_vine(fit: Fit) -> None:
         change_button(workspace, index)
     _show_tree(model, tree, choice)
     with st.container():
+        for warning in bend_warnings(model):
+            st.warning(plain(warning), icon=":material/warning:")
         if isinstance(term, PairTerm):
             _show_copulas(fit, term.link)
         else:
