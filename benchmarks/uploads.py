@@ -6,6 +6,8 @@ Each file is a simulated loan book in another order. Needs `chromium` on PATH.
 """
 
 import argparse
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
@@ -21,15 +23,17 @@ SETTLING = 5  # the first uploads also load code and fill the allocators' pools
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--uploads", type=int, default=20)
-    parser.add_argument("--rows", type=int, default=200_000)
+    parser.add_argument("--rows", type=int, default=100_000)
     options = parser.parse_args()
     table, megabytes = loan_book(options.rows), []
-    with running_server() as url, sync_playwright() as playwright:
+    with running_server() as url, sync_playwright() as playwright, TemporaryDirectory() as folder:
         server = next(c for c in psutil.Process().children() if "serve(" in " ".join(c.cmdline()))
         tab = Tab(launch_chromium(playwright).new_page(viewport=LAPTOP), url).open("data")
         for number in range(options.uploads):
             content = to_csv(table.sample(frac=1, random_state=number))
-            tab.upload("data-upload", f"loans-{number}.csv", content)
+            file = Path(folder, f"loans-{number}.csv")
+            file.write_bytes(content)
+            tab.upload("data-upload", file.name, file)
             megabytes.append(server.memory_info().rss / 1e6)
             print(f"{len(content) / 1e6:.0f} MB sent, {megabytes[-1]:.0f} MB resident", flush=True)
     later = megabytes[SETTLING:]

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -144,9 +145,12 @@ class Tab:
         return self.settle()
 
     def upload(self, key, name, content):
-        """`content` is a file's bytes, or a table to send as CSV."""
-        content = content if isinstance(content, bytes) else content.to_csv(index=False).encode()
-        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        """`content` is a file's bytes, a table to send as CSV, or a path, the quickest if large."""
+        if isinstance(content, Path):
+            file = content
+        else:
+            sent = content if isinstance(content, bytes) else content.to_csv(index=False).encode()
+            file = {"name": name, "mimeType": "application/octet-stream", "buffer": sent}
         self.widget(key).locator("input[type=file]").set_input_files(file)
         expect(self.page.get_by_text(name).first).to_be_visible(timeout=PATIENCE_MS)
         # The name leaves the control once the server has taken the file.
