@@ -1,0 +1,72 @@
+"""What every part of the estimator shares: the fitted model, and reading rows for it."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from vlr_engine.arrays import Floats
+from vlr_engine.errors import InputError, ScoreWarning
+from vlr_engine.model.fitted import FittedModel
+from vlr_engine.tables.array_likes import as_table, has_names, has_text_names, one_row
+from vlr_engine.tables.doubts import column_warnings
+from vlr_engine.tables.reading.reader import ReadOptions, Source, read_file
+
+
+class ModelHolder(BaseEstimator):
+    """Holds `model_`, and turns whatever is passed as `X` into that model's columns."""
+
+    model_: FittedModel
+
+    def read_table(self, source: Source, **options: Any) -> pd.DataFrame:
+        """Read a file of rows to score, with the options of `vlr_engine.read_table`.
+
+        The model's names and labels settle what a short file cannot show by itself: its header,
+        its code page and its decimal mark.
+        """
+        return read_file(source, ReadOptions(**options), encoder=self._model.encoder).table
+
+    @property
+    def _model(self) -> FittedModel:
+        check_is_fitted(self)
+        return self.model_
+
+    def _holding(self, model: FittedModel) -> Self:
+        self.model_ = model
+        outcome = model.outcome
+        values = (*outcome.negative_values, *outcome.positive_values)
+        self.classes_ = np.array(model.classes or (values if len(values) == 2 else outcome.labels))
+        self.n_features_in_ = len(model.encoder.kinds)
+        self.__dict__.pop("feature_names_in_", None)
+        if model.encoder.named:
+            self.feature_names_in_ = np.array(list(model.encoder.kinds), dtype=object)
+        return self
+
+    def _table(self, X: Any) -> pd.DataFrame:
+        """By name if both sides have names, else by position."""
+        encoder, table = self._model.encoder, as_table(X, allow_empty=True)
+        has_all = set(encoder.names) <= set(table.columns)
+        if has_names(X) and (has_all or (encoder.named and has_text_names(X))):
+            return table
+        if table.shape[1] != self.n_features_in_:
+            raise InputError(
+                f"X has {table.shape[1]} features, but {type(self).__name__} is expecting "
+                f"{self.n_features_in_} features as input."
+            )
+        return table.set_axis(list(encoder.kinds), axis=1)
+
+    def _values(self, X: Any) -> Floats:
+        return self._checked(self._table(X))
+
+    def _checked(self, table: pd.DataFrame) -> Floats:
+        """The table's values, with a warning for each column that is much unlike training's."""
+        values = self._model.values(table)
+        for message in column_warnings(self._model.encoder, table, values):
+            warnings.warn(message, ScoreWarning, stacklevel=4)
+        return values
+
+    def _row(self, X: Any, row: int) -> Floats:
+        return self._model.values(one_row(self._table(X), row))[0]

@@ -1,0 +1,50 @@
+"""Why rows get their scores."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from vlr_engine.estimator.base import ModelHolder
+from vlr_engine.explaining.contributions import Explanation, explain
+from vlr_engine.explaining.counterfactuals import Counterfactual, Limit, counterfactuals
+from vlr_engine.explaining.directions import directions
+from vlr_engine.explaining.reasons import Reason, reasons
+from vlr_engine.tables.sampling import Sampling
+
+
+class Explaining(ModelHolder):
+    def explain(self, X: Any, by: str = "term") -> Explanation:
+        """Parts of each row's log-odds that add up exactly: `.baseline`, and a DataFrame of
+        `.contributions` with the index of `X`.
+
+        By "effect": all that each column does alone, then only the rest of each interaction. By
+        "term": the formula's own terms, centred. By "feature": each column's Shapley value.
+        """
+        table = self._table(X)
+        return explain(self._model, self._checked(table), by, index=table.index)
+
+    def reasons(self, X: Any, row: int = 0, by: str = "effect", count: int = 3) -> list[Reason]:
+        """What pushed the row at this position most each way: up to `count` parts of `explain` for
+        each class. `str` of each is two sentences."""
+        return reasons(explain(self._model, self._row(X, row)[None], by), count=count)
+
+    def counterfactuals(
+        self, X: Any, row: int = 0, limits: Mapping[str, Limit] | None = None, count: int = 3
+    ) -> list[Counterfactual]:
+        """Up to `count` small changes that flip the decision for the row at this position.
+
+        `limits` maps a column's name to "fixed", "up" or "down". The list is empty if no change
+        within them was found.
+        """
+        return counterfactuals(self._model, self._row(X, row), limits, count)
+
+    def directions(self, X: Any = None, sample_weight: Any = None) -> pd.DataFrame:
+        """For each number, which way more of it moves the probability, and how often it does not.
+
+        Returns a DataFrame indexed by column name. `direction` is 1 or −1, on average over the
+        rows of `X` (by default the model's own sample of training rows); `against` is the share of
+        rows in which a small rise does the opposite; `imposed` marks the columns of `monotone`.
+        """
+        values = self._model.background if X is None else self._values(X)
+        return directions(self._model, values, Sampling.of(len(values), sample_weight).weights)

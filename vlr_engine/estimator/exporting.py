@@ -1,0 +1,33 @@
+"""The model in forms that other programs read."""
+
+import os
+from typing import Any
+
+import pyvinecopulib as pv
+
+from vlr_engine import storage
+from vlr_engine.errors import InputError
+from vlr_engine.estimator.base import ModelHolder
+from vlr_engine.fitting.eligibility import copula_features
+from vlr_engine.model.vinecop import to_vinecop
+
+
+class Exporting(ModelHolder):
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model to a JSON file, which `vlr_engine.load` opens.
+
+        The file holds a sample of the training rows, against which explanations are measured.
+        """
+        storage.save_model(self._model, path)
+
+    def vinecop(self, label: Any) -> pv.Vinecop:
+        """The vine of one of `classes_` (or of class 0 or 1), over `vine_columns_`."""
+        variables = list(copula_features(self._model.encoder).values())
+        choices = self.classes_.tolist() if label in self.classes_.tolist() else [0, 1]
+        if label not in choices:
+            raise InputError(f"{label!r} is no class. Choose from {self.classes_.tolist()}.")
+        if not variables:
+            raise InputError("The model has no continuous column, and so no vine.")
+        side = choices.index(label)
+        links = self._model.log_odds.links
+        return to_vinecop({link.edge: link.copulas[side].bicop() for link in links}, variables)
