@@ -4,8 +4,16 @@ import pytest
 from pages.parts.widgets import plain
 from pages.parts.workspace import Fit, NewRows
 from tests.app.steps import workspace_of
-from tests.explaining.applicants import AWKWARD, HOSTILE, applicants, awkward_model, small_model
-from vlr_engine.explaining.facts import percent
+from tests.explaining.applicants import (
+    AWKWARD,
+    HOSTILE,
+    applicants,
+    awkward_model,
+    free_model,
+    small_model,
+)
+from vlr_engine.explaining.contributions import explain
+from vlr_engine.explaining.facts import percent, signed
 
 SECTIONS = ["Why", "Combinations", "What if", "What would change it", "Similar cases"]
 
@@ -160,3 +168,14 @@ def test_every_section_copes_with_an_awkward_model(explaining, kind):
         assert not any(name in text_of(app) for name in HOSTILE)
     if kind == "hostile":
         assert plain(HOSTILE[0]) in text_of(open_section(app, "Why"))
+
+
+def test_a_combination_is_shown_as_a_pure_effect_or_as_the_whole_term(explaining):
+    model, data = free_model()
+    app, workspace = explaining(model, data)
+    row = model.values(data.table.iloc[[workspace.row]])
+    open_section(app, "Combinations").selectbox("explain-term").set_value(0).run()
+    for by in ("effect", "term"):
+        bar = explain(model, row, by).contributions[model.interactions[0].name].item()
+        assert f"({signed(bar)} log-odds)" in text_of(app)
+        app.toggle("explain-whole-term").set_value(True).run()

@@ -81,10 +81,13 @@ def awkward_model(kind):
             GivenEdge(names[0], names[2], (names[1],)),
         )
         return fitted_to(noise.assign(outcome=table["outcome"]), structure=edges)
+    if kind == "free terms":
+        return free_model()
     return small_model(curves=kind == "curves", hostile=kind == "hostile")
 
 
 AWKWARD = ["no edges", "no numbers", "no columns", "thirty rows", "wide", "curves", "hostile"]
+AWKWARD += ["free terms"]
 
 
 def passengers(rows=3000, seed=0):

@@ -4,7 +4,7 @@ from math import factorial
 import numpy as np
 import pytest
 
-from tests.explaining.applicants import SPENDING, small_model
+from tests.explaining.applicants import SPENDING, free_model, small_model
 from vlr_engine import InputError
 from vlr_engine.explaining.contributions import explain
 from vlr_engine.explaining.waterfall import waterfalls
@@ -37,8 +37,27 @@ def test_shapley_values_equal_brute_force(curves):
     np.testing.assert_allclose(found, [brute_force_shapley(model, row) for row in rows], atol=1e-10)
 
 
+def test_shapley_values_of_free_terms_equal_brute_force():
+    model, data = free_model()
+    rows = model.values(data.table.head(3).assign(age=[30, -9, np.nan]))
+    found = explain(model, rows, by="feature").contributions
+    np.testing.assert_allclose(found, [brute_force_shapley(model, row) for row in rows], atol=1e-10)
+
+
+def test_by_effect_a_gap_is_part_of_its_column_s_bar():
+    model, data = free_model()
+    rows = model.values(data.table.head(2).assign(age=[np.nan, -9]))
+    gap, code = (
+        {s.name: s.detail for s in f.steps} for f in waterfalls(explain(model, rows, "effect"))
+    )
+    assert set(gap) == {*data.inputs, "sex × class", "sex × age", "fare × distance"}
+    assert (gap["age"], code["age"]) == ("missing", "code −9")
+
+
 @pytest.mark.parametrize("curves", [False, True])
-@pytest.mark.parametrize(("by", "centred"), [("term", True), ("term", False), ("feature", True)])
+@pytest.mark.parametrize(
+    ("by", "centred"), [("effect", True), ("term", True), ("term", False), ("feature", True)]
+)
 @pytest.mark.parametrize("most", [2, 4, 50])
 def test_parts_and_folded_waterfalls_add_up_to_the_log_odds(curves, by, centred, most):
     model, data = small_model(curves)

@@ -124,5 +124,5 @@ def _shared_range(effects: Sequence[Effect]) -> tuple[float, float]:
     lines = np.concatenate([[0.0], *(each for e in effects for each in (e.change, _dashed(e)))])
     bands = np.concatenate([lines, *(each for e in effects for each in (e.low, e.high))])
     spare = max(np.ptp(lines), 1.0)
-    low, high = max(bands.min(), lines.min() - spare), min(bands.max(), lines.max() + spare)
+    low, high = max(bands.min(), lines.min() - spare / 4), min(bands.max(), lines.max() + spare / 4)
     return low - 0.08 * spare, high + 0.08 * spare

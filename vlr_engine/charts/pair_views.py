@@ -82,7 +82,7 @@ def rates_chart(view: PairView, rates: Rates, height: int = 370) -> go.Figure:
             ]
             for y, line in zip(rates.y, cells, strict=True)
         ],
-        **_cell_style(tiled=True),
+        **_cell_style(written=True, x_labels=True, y_labels=True),
     )
     _write(figure, [[text(*cell) for cell in line] for line in cells])
     if rates.marked:
@@ -173,6 +173,7 @@ def _add_cells(
     with_log_odds: bool,
 ) -> None:
     (x, columns), (y, lines) = _edges(across), _edges(down)
+    written = view.form == "table" and with_log_odds and len(view.x.at) <= _MOST_WRITTEN_ACROSS
     shades = np.clip(view.values, -view.limit, view.limit) * view.support
     cells = np.ix_(lines, columns)  # −1 is the blank that parts the numbers from the slots
     figure.add_heatmap(
@@ -180,12 +181,12 @@ def _add_cells(
         y=y.tolist(),
         z=np.pad(shades, (0, 1), constant_values=np.nan)[cells].round(3).tolist(),
         hovertext=np.pad(hovers, (0, 1), constant_values="")[cells].tolist(),
-        **_cell_style(tiled=view.form == "table") | {"ygap": 2 * view.y.labels},
+        **_cell_style(written, view.x.labels, view.y.labels),
     )
-    if view.form == "table" and with_log_odds and len(view.x.at) <= _MOST_WRITTEN_ACROSS:
+    if written:
         texts = np.where(view.support > 0, np.vectorize(signed)(view.values), "")
         _write(figure, texts.tolist())
-    figure.update_layout(coloraxis=diverging(view.limit))
+    figure.update_layout(coloraxis=diverging(view.limit) | {"showscale": not written})
     figure.update_coloraxes(colorbar=colour_key(view.classes, view.limit, with_log_odds))
     names = [view.y.column.show(value) for value in view.y.at]
     axis = _rows_axis(names, True) if view.y.labels else down.axis()
@@ -207,12 +208,12 @@ def _edges(ruler: Ruler) -> tuple[Floats, list[int]]:
     return np.array(edges), cells
 
 
-def _cell_style(tiled: bool) -> dict[str, Any]:
+def _cell_style(written: bool, x_labels: bool, y_labels: bool) -> dict[str, Any]:
     return {
         "coloraxis": "coloraxis",
-        "opacity": 0.45 if tiled else 0.8,  # pale enough to write on
-        "xgap": 2 * tiled,
-        "ygap": 2 * tiled,
+        "opacity": 0.45 if written else 0.8,
+        "xgap": 2 * x_labels,
+        "ygap": 2 * y_labels,
         "hoverinfo": "text",
         "hoverongaps": False,
     }

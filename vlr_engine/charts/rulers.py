@@ -99,7 +99,7 @@ def round_ticks(low: float, high: float, whole: bool = False) -> Floats:
 
 def _label_axis(names: list[str], room: int) -> dict[str, Any]:
     if len(names) <= MOST_NAMED:
-        return label_ticks(names, room)
+        return label_ticks(names, room - len(names) // 2)  # less the spaces between them
     named = np.linspace(0, len(names) - 1, MOST_NAMED // 2).round().astype(int).tolist()
     margin = 0.03 * len(names)
     return label_ticks([names[place] for place in named], room) | {

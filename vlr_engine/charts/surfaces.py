@@ -19,6 +19,7 @@ from vlr_engine.charts.style import (
     translucent,
 )
 from vlr_engine.explaining.facts import signed
+from vlr_engine.explaining.grids import is_stepped
 from vlr_engine.explaining.surfaces import Point, Surface
 from vlr_engine.tables.columns import show_number
 
@@ -32,13 +33,13 @@ def surface_contour(
     """Colour for the term's value, fading where there are no data, under a sample of rows."""
     first, second = (label(column.name, 44) for column in surface.columns)
     figure = new_figure(height, x_title=first, y_title=second)
-    limit = surface.limit
+    limit, stepped = surface.limit, any(map(is_stepped, surface.columns))
     figure.add_heatmap(
         x=surface.x,
         y=surface.y,
         z=_light(np.clip(surface.values, -limit, limit) * surface.support),
         customdata=_light(surface.values),
-        zsmooth="best",
+        zsmooth=False if stepped else "best",
         coloraxis="coloraxis",
         opacity=0.8,
         hovertemplate=_hover(surface, "customdata"),
@@ -51,6 +52,7 @@ def surface_contour(
         line={"color": translucent(NEUTRAL, 0.55), "width": 1},
         hoverinfo="skip",
         showlegend=False,
+        visible=not stepped,
     )
     for name, colour, rows in _sample_groups(surface):
         dots = {"color": colour, "size": 4.5, "line": {"color": "white", "width": 0.4}}
@@ -70,11 +72,9 @@ def surface_contour(
         )
     figure.update_layout(coloraxis=diverging(limit))
     figure.update_coloraxes(colorbar=colour_key(surface.classes, limit, with_log_odds))
-    figure.update_xaxes(
-        _ticks(surface, 0), range=surface.x[[0, -1]], showgrid=False, zeroline=False
-    )
+    figure.update_xaxes(_ticks(surface, 0), range=_span(surface, 0), showgrid=False, zeroline=False)
     return figure.update_yaxes(
-        _ticks(surface, 1), range=surface.y[[0, -1]], showgrid=False, zeroline=False
+        _ticks(surface, 1), range=_span(surface, 1), showgrid=False, zeroline=False
     )
 
 
@@ -121,6 +121,12 @@ def surface_3d(surface: Surface, height: int = 400, *, with_log_odds: bool = Tru
         "camera": {"eye": _eye(surface), "center": {"z": -0.17}},
     }
     return figure.update_layout(scene=scene, showlegend=False, margin=dict.fromkeys("lrtb", 0))
+
+
+def _span(surface: Surface, side: int) -> Floats:
+    """A whole number's step reaches halfway to the next."""
+    room = 0.5 * is_stepped(surface.columns[side])
+    return (surface.x, surface.y)[side][[0, -1]] + np.array([-room, room])
 
 
 def _ticks(surface: Surface, side: int) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The values of a column at which a picture works the model out."""
 
 import calendar
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,15 +10,16 @@ from vlr_engine.arrays import Floats
 from vlr_engine.explaining.standing import absent
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.pieces import Curve, Lookup
-from vlr_engine.tables.columns import Column
+from vlr_engine.tables.columns import POOLED_LEVEL, Column
 
 _MOST_STEPS = 40
 _MOST_AS_LABELS = 9
-_CALENDAR = {
-    name.casefold(): place
-    for names in (calendar.month_name, calendar.month_abbr, calendar.day_name, calendar.day_abbr)
-    for place, name in enumerate(names)
-}
+_SEQUENCES = (
+    *(calendar.month_name, calendar.month_abbr, calendar.day_name, calendar.day_abbr),
+    ("first", "second", "third", "fourth", "fifth", "sixth"),
+    ("none", "very low", "low", "medium", "high", "very high"),
+)
+_PLACES = [{word.casefold(): place for place, word in enumerate(words)} for words in _SEQUENCES]
 
 
 def is_stepped(column: Column) -> bool:
@@ -37,13 +39,16 @@ def few_values(column: Column) -> Floats | None:
 
 
 def levels_in_order(column: Column) -> Floats:
-    """Months, weekdays and numbers in their own order, and other labels as the column has them."""
+    """Months and the like in their own order, and other labels as a reader would sort them."""
     labels = [label.casefold() for label in column.levels]
-    if all(label in _CALENDAR for label in labels):
-        return np.argsort([_CALENDAR[label] for label in labels]).astype(float)
-    if all(label.isdecimal() for label in labels):
-        return np.argsort([float(label) for label in labels]).astype(float)
-    return np.arange(len(labels), dtype=float)
+    places = next((known for known in _PLACES if set(labels) <= set(known)), {})
+
+    def key(level: int) -> tuple[object, ...]:
+        pieces = re.split(r"(\d+(?:\.\d+)?)", labels[level])
+        natural = [float(piece) if place % 2 else piece for place, piece in enumerate(pieces)]
+        return column.levels[level] == POOLED_LEVEL, places.get(labels[level], 0), natural
+
+    return np.array(sorted(range(len(labels)), key=key), dtype=float)
 
 
 def drawn_range(column: Column) -> tuple[float, float]:

@@ -25,7 +25,9 @@ def most_similar(model: FittedModel, row: Floats, among: Floats, count: int = 10
         unlike = _UNLIKE * ~alike
         if column.is_numeric and not absent(column, own):
             apart = np.minimum(np.abs(others - own) / spread(column), _MOST_UNLIKE**0.5) ** 2
-            unlike = np.where(absent(column, others), unlike, apart)
+            # No number at all is no nearer than a random one, which is far from an outlier.
+            from_typical = min(abs(own - column.fill) / spread(column), _MOST_UNLIKE**0.5) ** 2
+            unlike = np.where(absent(column, others), _UNLIKE + from_typical, apart)
         distances += weight * unlike
     nearest = np.argpartition(distances, min(count, len(among)) - 1)[:count]
     return nearest[np.argsort(distances[nearest], kind="stable")]

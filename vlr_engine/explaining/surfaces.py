@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vlr_engine.arrays import Floats
+from vlr_engine.explaining.grids import is_stepped
 from vlr_engine.explaining.interactions import interaction_values, switched_off_by
 from vlr_engine.explaining.standing import absent, filled, spread, usual_range
 from vlr_engine.model.fitted import FittedModel
@@ -120,7 +121,7 @@ def term_surface(
     lacking = np.any([absent(column, own) for column, own in zip(columns, data.T, strict=True)], 0)
     complete = np.flatnonzero(~lacking)[:_MOST_JUDGED]
     data = data[complete]
-    widths = _BANDWIDTH * np.array([spread(column) for column in columns])
+    widths = np.array([_bandwidth(column) for column in columns])
     centre = np.array(
         [filled(column, value) for column, value in zip(columns[2:], held, strict=True)]
     )
@@ -148,6 +149,11 @@ def term_surface(
     )
 
 
+def _bandwidth(column: Column) -> float:
+    """Wider where most rows share one value, which makes the spread next to nothing."""
+    return max(_BANDWIDTH * spread(column), float(np.ptp(usual_range(column))) / 16)
+
+
 def _off_note(model: FittedModel, index: int, value: float) -> str:
     column = model.encoder.columns[index]
     return f"Here {column.name} is {column.show(value)}, which switches the copula itself off."
@@ -159,6 +165,7 @@ class _Axis:
     def __init__(self, column: Column, marked: Floats) -> None:
         self._column, lacking = column, absent(column, marked)
         even = np.linspace(*usual_range(column, *marked[~lacking]), _GRID_POINTS)
+        even = even.round() if is_stepped(column) else even
         self.numbers = np.union1d(even[~column.is_code(even)], marked[~lacking])
         self._others = np.unique(marked[lacking])
         self.values = np.append(self.numbers, self._others.repeat(len(_STRIP)))
