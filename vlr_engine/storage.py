@@ -27,12 +27,16 @@ from vlr_engine.model.pieces import AnyPiece
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.splits import Split
 from vlr_engine.tables.columns import Column
+from vlr_engine.tables.dictionary import Dictionary, Entry
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.outcome import Outcome
 
 FORMAT = "vine-logistic-regression"
 VERSION = 2
 MOST_BYTES = 300_000_000
+
+# The dictionary is saved once, and handed to the columns again on loading.
+_COPIED_ENTRIES: dict[str, Any] = {"outcome": {"entry"}, "columns": {"__all__": {"entry"}}}
 
 Label = str | bool | int | float
 
@@ -46,6 +50,7 @@ class _Document(_Part):
     version: int
     outcome: Outcome
     classes: tuple[Label, Label] | None
+    dictionary: dict[str, Entry] = {}
     named: bool
     threshold: float = Field(gt=0, lt=1)
     settings: dict[str, Any]
@@ -80,6 +85,7 @@ def dumps(model: FittedModel) -> bytes:
         version=VERSION,
         outcome=model.outcome,
         classes=model.classes,
+        dictionary=model.dictionary.entries,
         named=model.encoder.named,
         threshold=model.threshold,
         settings=settings,
@@ -106,7 +112,7 @@ def dumps(model: FittedModel) -> bytes:
     # One field a line: readable at the top, compact in the long arrays.
     lines = (
         f"  {json.dumps(name)}: {json.dumps(value, allow_nan=False, default=np.generic.item)}"
-        for name, value in document.model_dump().items()
+        for name, value in document.model_dump(exclude=_COPIED_ENTRIES).items()
     )
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
@@ -208,7 +214,7 @@ def _built(document: _Document) -> FittedModel:
         document.classes,
         document.splits,
         document.effect_importances,
-    )
+    ).with_dictionary(Dictionary(document.dictionary))
 
 
 def _check_size(size: int) -> None:

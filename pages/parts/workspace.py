@@ -1,7 +1,8 @@
 """One visitor's table, settings, models and chosen row."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -9,12 +10,14 @@ import pandas as pd
 
 from pages.parts import public
 from pages.parts.visitor import kept
+from vlr_engine.errors import InputError
 from vlr_engine.evaluating.examples import EXAMPLES, Example
 from vlr_engine.fitting.sampled import fit_dataset, settings_for
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.model.structure import Edge
 from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.dictionary import Dictionary
 from vlr_engine.tables.outcome import Outcome
 
 T = TypeVar("T")
@@ -48,13 +51,22 @@ class Fit:
     idle_seconds: float = 0.0
     """The part of `seconds` in which the server was kept from working."""
 
-    def result(self, key: Any, compute: Callable[[], T]) -> T:
-        """`compute()`, remembered under `key`. It must not depend on the model's threshold."""
+    def result(self, key: Any, compute: Callable[[], T], *, wordless: bool = False) -> T:
+        """`compute()`, remembered under `key`. It must not depend on the model's threshold.
+
+        It is worked out again when the dictionary changes, unless it is `wordless`.
+        """
+        key = wordless, key
         found = self._results.pop(key) if key in self._results else compute()
         self._results[key] = found
         if len(self._results) > _MOST_RESULTS:
             del self._results[next(iter(self._results))]
         return found
+
+    def use_dictionary(self, dictionary: Dictionary) -> None:
+        if dictionary != self.model.dictionary:
+            self.model = self.model.with_dictionary(dictionary)
+            self._results = {key: found for key, found in self._results.items() if key[0]}
 
     @property
     def is_public(self) -> bool:
@@ -63,16 +75,16 @@ class Fit:
         tables = (example_data(key).table for key, own in EXAMPLES.items() if own is example)
         return any(self.data and self.data.table is table for table in tables)
 
-    def shared_result(self, name: str, compute: Callable[[], T]) -> T:
+    def shared_result(self, name: str, compute: Callable[[], T], *, wordless: bool = False) -> T:
         """As `result`, but for an example it is worked out once for all visitors with this model.
 
         So it must depend on the model and `data` alone, and never be changed.
         """
-        if not (self.data and self.is_public):
-            return self.result(name, compute)
+        if not (self.data and self.is_public) or self.model.dictionary:
+            return self.result(name, compute, wordless=wordless)
         model = self.model
         key = repr((name, self.data.name, self.data.choices, model.settings, model.training.loglik))
-        return self.result(name, lambda: public.examples.once(key, compute))
+        return self.result(name, lambda: public.examples.once(key, compute), wordless=wordless)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +123,39 @@ class Workspace:
     """The latest whole fits to `data`, oldest first."""
     edits: list[Edit] = field(default_factory=list)
     """Those that led to `fit`, oldest first."""
+    dictionary: Dictionary = field(default_factory=Dictionary)
+    """The listener's words for `data`. Set them through `use_dictionary`."""
 
     @property
     def model(self) -> FittedModel:
         return self.fit.model
+
+    @property
+    def outcome(self) -> Outcome:
+        """The table's, in the listener's words."""
+        return replace(self.data.outcome, entry=self.dictionary[self.data.outcome.name])
+
+    def use_dictionary(self, dictionary: Dictionary) -> None:
+        """Give these words to the table and to every model of it, unless that raises."""
+        dictionary.require_distinct(self.data.table.columns)
+        self.data.outcome.with_dictionary(dictionary)
+        self.dictionary = dictionary
+        for fit in (self.fit, *self.kept_fits):
+            self._reword(fit)
+
+    def _reword(self, fit: Fit) -> None:
+        if self._has_columns(_columns_of(fit.model)):
+            with suppress(InputError):  # an earlier fit may divide the outcome otherwise
+                fit.use_dictionary(self.dictionary)
+
+    def _inherit(self, names: Iterable[str], dictionary: Dictionary) -> None:
+        """Take the words for these columns, if the table has them all and no words of its own."""
+        if dictionary and not self.dictionary and self._has_columns(names):
+            with suppress(InputError):  # a new column may bear an old one's label
+                self.use_dictionary(dictionary)
+
+    def _has_columns(self, names: Iterable[str]) -> bool:
+        return set(names) <= set(self.data.table.columns)
 
     def use_table(
         self,
@@ -122,8 +163,15 @@ class Workspace:
         example: str | None = None,
         true_edges: tuple[Edge, ...] | None = None,
     ) -> None:
-        """Take another table. The model stays, marked as stale, until the next fit."""
+        """Take another table. The model stays, marked as stale, until the next fit.
+
+        So do the words, if this table has all the columns of the last one, or of the model.
+        """
+        last = self.data.table.columns, self.dictionary
         self.data, self.example, self.true_edges = data, example, true_edges
+        self.dictionary = Dictionary()
+        self._inherit(*last)
+        self._inherit(_columns_of(self.model), self.model.dictionary)
         flexible = EXAMPLES[example].flexible if example else true_edges is None
         self.recent_fits = []
         self.revise_settings(**_NAMING_NO_COLUMN, kinds={}, special="auto")
@@ -165,6 +213,10 @@ class Workspace:
             each for each in recent if each.data is self.data and not each.model.training.stopped
         ][-_MOST_RECENT_FITS:]
         self.fit, self.awaited, self.edits = fit, None, []
+        if fit.data is not None:
+            self._reword(fit)
+        else:  # a model file brings its own words
+            self._inherit(_columns_of(fit.model), fit.model.dictionary)
 
     def use_edited_fit(self, fit: Fit, description: str) -> None:
         edits = [*self.edits, Edit(description, self.fit)][-_MOST_EDITS:]
@@ -196,6 +248,10 @@ class Workspace:
             return "the outcome, the split or the weights"
         current = self.model.settings == settings_for(self.data, self.settings)
         return None if current else "the settings"
+
+
+def _columns_of(model: FittedModel) -> list[str]:
+    return [*model.encoder.kinds, model.outcome.name]
 
 
 def _without_columns(settings: Settings, gone: set[str]) -> Settings:

@@ -1,7 +1,7 @@
 """A fitted model: an immutable value that scores rows and that everything else only reads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -18,6 +18,7 @@ from vlr_engine.model.margins import Margins
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.splits import Split, Splitter
 from vlr_engine.model.terms import Term, pair_name, term_values, terms_of
+from vlr_engine.tables.dictionary import Dictionary
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.outcome import Outcome
 
@@ -105,6 +106,31 @@ class FittedModel:
     """See `splits`. A version 1 file has none."""
     training_effect_sizes: Floats | None = None
     """See `effect_importances`."""
+    dictionary: Dictionary = field(default_factory=Dictionary)
+    """The listener's words. Set them through `with_dictionary`."""
+
+    def with_dictionary(self, dictionary: Dictionary) -> Self:
+        """The same model in other words: every name that a reader sees follows, and no score."""
+        dictionary.require_distinct(self.encoder.kinds)
+        return replace(
+            self,
+            dictionary=dictionary,
+            encoder=self.encoder.with_dictionary(dictionary),
+            outcome=self.outcome.with_dictionary(dictionary),
+        )
+
+    @property
+    def unworded(self) -> Self:
+        """In the table's own names, for results that a program looks up by name."""
+        return self.with_dictionary(Dictionary()) if self.dictionary else self
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(map(self.dictionary.reword, self.training.warnings))
+
+    @property
+    def notes(self) -> list[str]:
+        return list(map(self.dictionary.reword, self.training.notes))
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
@@ -132,7 +158,7 @@ class FittedModel:
 
     @property
     def effect_names(self) -> list[str]:
-        return [*self.encoder.names, *(term.name for term in self.interactions)]
+        return [*self.encoder.labels, *(term.name for term in self.interactions)]
 
     @cached_property
     def effect_importances(self) -> Floats:

@@ -35,6 +35,7 @@ class Interaction:
 
 
 def interactions(model: FittedModel) -> list[Interaction]:
+    model = model.unworded
     edges = fitted_edges(model)
     return [
         Interaction(
@@ -54,7 +55,7 @@ def interactions(model: FittedModel) -> list[Interaction]:
 
 
 def fitted_edges(model: FittedModel) -> list[FittedEdge]:
-    names = model.encoder.feature_names
+    names = model.unworded.encoder.feature_names
     return [
         FittedEdge(
             link.edge.tree,

@@ -15,6 +15,7 @@ from vlr_engine.tables.encoder import Encoder
 class Term(ABC):
     kind: ClassVar[str]
     name: str
+    """For a reader: made of its columns' labels."""
     columns: tuple[int, ...]
     """Positions in the encoder's columns. For a pair: first, second, then the conditioning ones."""
 
@@ -104,7 +105,7 @@ class PairTerm(Term):
 
 
 def pair_name(encoder: Encoder, columns: tuple[int, ...]) -> str:
-    return " × ".join(encoder.names[column] for column in columns)
+    return " × ".join(encoder.labels[column] for column in columns)
 
 
 def terms_of(encoder: Encoder, model: LogOdds) -> tuple[Term, ...]:
@@ -120,9 +121,9 @@ def terms_of(encoder: Encoder, model: LogOdds) -> tuple[Term, ...]:
         own = features[:-1] if column.gap_share else features
         if pieces := pieces_of.pop((index,), ()):
             shaped = CurveTerm if column.is_numeric else LevelsTerm
-            terms.append(shaped(column.name, (index,), own, pieces))
+            terms.append(shaped(column.label, (index,), own, pieces))
         elif own:
-            terms.append(LinearTerm(column.name, (index,), own))
+            terms.append(LinearTerm(column.label, (index,), own))
         if column.gap_share:
             terms.append(MissingTerm(column.feature_names[-1], (index,), features[-1:]))
     for columns, pieces in pieces_of.items():
@@ -133,7 +134,7 @@ def terms_of(encoder: Encoder, model: LogOdds) -> tuple[Term, ...]:
 
     taken: set[str] = set()  # a column may itself be called "age is missing"
     for index, term in enumerate(terms):
-        reserved = encoder.names if term.is_interaction else []
+        reserved = encoder.labels if term.is_interaction else []
         while terms[index].name in taken or terms[index].name in reserved:
             terms[index] = replace(term, name=f"{terms[index].name} ({term.kind})")
         taken.add(terms[index].name)

@@ -14,6 +14,8 @@ from scipy.special import ndtr, ndtri
 from vlr_engine.arrays import Bools, Floats
 from vlr_engine.errors import InputError
 from vlr_engine.tables.cells import to_numbers
+from vlr_engine.tables.connotations import trait_in
+from vlr_engine.tables.dictionary import Entry, Limit
 from vlr_engine.tables.kinds import LABEL_KINDS
 from vlr_engine.tables.labels import as_labels, label_counts, quoted
 from vlr_engine.tables.rules import UNSEEN, Read, Rule
@@ -29,6 +31,7 @@ _TRANSFORM_KNOTS = 25
 @dataclass(frozen=True)
 class Column:
     name: str
+    """As in the table. A reader is shown `label`."""
     kind: str
     fill: float
     """The value that stands in for a gap: the median, or the commonest level."""
@@ -51,6 +54,33 @@ class Column:
     shrunk: bool = False
     """The levels are too many for dummies, so the model looks their effects up in a table."""
     rule: Rule = Rule()  # noqa: RUF009 (frozen)
+    entry: Entry = Entry()  # noqa: RUF009 (frozen)
+    """Put here by `Encoder.with_dictionary`."""
+
+    @property
+    def label(self) -> str:
+        return self.entry.label or self.name
+
+    @property
+    def heading(self) -> str:
+        """For an axis or a column of bare numbers: "Age (years)"."""
+        with_unit = self.is_numeric and self.entry.unit
+        return f"{self.label} ({self.entry.unit})" if with_unit else self.label
+
+    @property
+    def trait(self) -> str | None:
+        """The personal trait that it looks like, such as "sex" or "age"."""
+        return trait_in([self.name, self.label], [*self.levels, *self.level_names])
+
+    @property
+    def limit(self) -> Limit:
+        """How advice may change it. Labels have no up or down, so one way is no way."""
+        change = self.entry.change or ("fixed" if self.trait else "free")
+        return change if self.is_numeric or change == "free" else "fixed"
+
+    @property
+    def level_names(self) -> list[str]:
+        return [self.entry.name_of(level) or level for level in self.levels]
 
     @property
     def is_numeric(self) -> bool:
@@ -58,13 +88,14 @@ class Column:
 
     @property
     def feature_names(self) -> list[str]:
+        """For a reader."""
         if self.is_numeric:
-            own = [self.name, *(f"{self.name} is {self.show(code)}" for code in self.codes)]
-        elif self.levels == ("0", "1"):
-            own = [self.name]
+            own = [self.label, *(f"{self.label} is {self.show(code)}" for code in self.codes)]
+        elif self.level_names == ["0", "1"]:
+            own = [self.label]
         else:
-            own = [] if self.shrunk else [f"{self.name} = {v}" for v in self.levels[1:]]
-        return own + ([f"{self.name} is missing"] if self.gap_share else [])
+            own = [] if self.shrunk else [f"{self.label} = {v}" for v in self.level_names[1:]]
+        return own + ([f"{self.label} is missing"] if self.gap_share else [])
 
     @property
     def feature_kinds(self) -> list[str]:
@@ -75,8 +106,8 @@ class Column:
     def extent(self) -> str:
         """The range or the first labels of the training rows, for a reader."""
         if self.is_numeric:
-            return f"{show_number(self.percentiles[0])} to {show_number(self.percentiles[-1])}"
-        return quoted(list(self.levels), 3)
+            return f"{self.show(self.percentiles[0])} to {self.show(self.percentiles[-1])}"
+        return quoted(self.level_names, 3)
 
     @property
     def listed_codes(self) -> str:
@@ -131,10 +162,13 @@ class Column:
         if np.isnan(value):
             return "missing"
         if value in self.codes:
-            return f"code {show_code(value)}"
+            meaning = self.entry.name_of(value)
+            return f"code {show_code(value)}" + f" ({meaning})" * bool(meaning)
         if self.is_numeric:
-            return show_number(value)
-        return "a value not seen in training" if value == UNSEEN else self.levels[int(value)]
+            return self.entry.name_of(value) or self.entry.with_unit(show_number(value))
+        if value == UNSEEN:
+            return "a value not seen in training"
+        return self.entry.name_of(self.levels[int(value)]) or self.levels[int(value)]
 
 
 def show_number(value: float) -> str:

@@ -14,6 +14,7 @@ from vlr_engine.errors import InputError
 from vlr_engine.tables.cells import to_numbers
 from vlr_engine.tables.codes import find_codes
 from vlr_engine.tables.columns import Column, learn_column
+from vlr_engine.tables.dictionary import Dictionary
 from vlr_engine.tables.kinds import (
     KINDS,
     LABEL_KINDS,
@@ -92,9 +93,18 @@ class Encoder:
             )
         return encoder
 
+    def with_dictionary(self, dictionary: Dictionary) -> Self:
+        columns = tuple(replace(own, entry=dictionary[own.name]) for own in self.columns)
+        return replace(self, columns=columns)
+
     @cached_property
     def names(self) -> list[str]:
+        """As in the table. A reader is shown `labels`."""
         return [column.name for column in self.columns]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [column.label for column in self.columns]
 
     @cached_property
     def feature_names(self) -> list[str]:
@@ -155,7 +165,7 @@ class Encoder:
         return features
 
     def notes(self) -> list[str]:
-        """Each choice that was made on the user's behalf."""
+        """Each choice that was made on the user's behalf, in the table's own names."""
         notes = [
             f"“{name}” is left out: {LEFT_OUT_KINDS[kind]}."
             for name, kind in self.kinds.items()

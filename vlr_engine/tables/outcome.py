@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -11,7 +11,9 @@ import pandas as pd
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.errors import InputError
 from vlr_engine.tables.cells import tidy_column
-from vlr_engine.tables.labels import key_of, label_counts, quoted
+from vlr_engine.tables.connotations import valence
+from vlr_engine.tables.dictionary import Dictionary, Entry
+from vlr_engine.tables.labels import TRUTHS, key_of, label_counts, quoted
 from vlr_engine.tables.rules import UNSEEN, Rule
 from vlr_engine.tables.written import as_written
 
@@ -29,6 +31,8 @@ class Outcome:
     name: str
     negative_values: tuple[str, ...]
     positive_values: tuple[str, ...]
+    entry: Entry = field(default=Entry(), compare=False, repr=False)
+    """Put here by `with_dictionary`."""
 
     @classmethod
     def define(cls, table: pd.DataFrame, name: str, positive: Sequence[object] = ()) -> Self:
@@ -53,19 +57,59 @@ class Outcome:
             tuple(sorted(label for label in labels if key_of(label) in wanted)),
         )
 
+    def with_dictionary(self, dictionary: Dictionary) -> Self:
+        worded = replace(self, entry=dictionary[self.name])
+        if worded.entry.values and len(set(worded.labels)) == 1:
+            raise InputError(
+                f"Both classes would be called “{worded.labels[0]}”. Give each a name of its own."
+            )
+        return worded
+
+    @property
+    def label(self) -> str:
+        return self.entry.label or self.name
+
+    @property
+    def sides(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        return self.negative_values, self.positive_values
+
     @property
     def labels(self) -> tuple[str, str]:
         """The two classes as a reader should see them: "defaulted", but "BAD = 1"."""
-        negative, positive = (
-            " or ".join(values) if len(values) <= 3 else f"{values[0]} or {len(values) - 1} others"
-            for values in (self.negative_values, self.positive_values)
+        meaningless = any(
+            len(value) < 3 or not value[0].isalpha() or value.casefold() in _MEANINGLESS_ALONE
+            for value in (*self.negative_values, *self.positive_values)
         )
-        if any(
-            len(label) < 3 or not label[0].isalpha() or label.casefold() in _MEANINGLESS_ALONE
-            for label in (*self.negative_values, *self.positive_values)
-        ):
-            return f"{self.name} = {negative}", f"{self.name} = {positive}"
-        return negative, positive
+
+        def called(values: tuple[str, ...]) -> str:
+            names = list(dict.fromkeys(self.entry.name_of(value) or value for value in values))
+            text = (
+                " or ".join(names) if len(names) <= 3 else f"{names[0]} or {len(names) - 1} others"
+            )
+            clear = not meaningless or all(map(self.entry.name_of, values))
+            return text if clear else f"{self.label} = {text}"
+
+        return called(self.negative_values), called(self.positive_values)
+
+    @property
+    def unwanted(self) -> int | None:
+        """The class, 0 or 1, that one would rather not get: as said, or as its name suggests."""
+        if self.entry.unwanted is None:
+            negative, positive = map(self._valence, self.sides)
+        else:
+            said = set(map(key_of, self.entry.unwanted))
+            negative, positive = (-len(said.intersection(map(key_of, own))) for own in self.sides)
+            if negative and positive:
+                return None
+        return None if negative == positive else int(positive < negative)
+
+    def _valence(self, values: tuple[str, ...]) -> int:
+        """A yes means what the column's name does, and a no the opposite."""
+        own = valence(" ".join(self.entry.name_of(value) or value for value in values))
+        truth = TRUTHS.get(key_of(values[0])) if len(values) == 1 else None
+        if own or truth is None:
+            return own
+        return (valence(self.label) or valence(self.name)) * (1 if truth else -1)
 
     def encode(self, cells: pd.Series) -> Floats:
         """1 or 0 for each row; NaN for a gap or a value that is in neither class."""
