@@ -4,11 +4,13 @@ from functools import partial
 
 import streamlit as st
 
+from pages.parts.access import allows, is_presented
 from pages.parts.explain.changes import SECTION_KEY, WHAT_IF, current_limits, show_changes
 from pages.parts.explain.combinations import show_combinations
 from pages.parts.explain.picker import row_picker, source_switch
 from pages.parts.explain.similar import show_similar
 from pages.parts.explain.subject import current_subject
+from pages.parts.explain.typed import is_typing, show_form, typing_switch
 from pages.parts.explain.verdict import show_verdict
 from pages.parts.explain.what_if import show_what_if
 from pages.parts.explain.why import show_why
@@ -25,8 +27,9 @@ SECTIONS = {
     "Combinations": show_combinations,
     WHAT_IF: show_what_if,
     "What would change it": show_changes,
-    "Similar cases": show_similar,
 }
+if allows("rows"):
+    SECTIONS["Similar cases"] = show_similar
 LARGE_PRINT = "<style>@media (min-width: 1700px) { html { font-size: 20px !important } }</style>"
 
 open_page()
@@ -35,23 +38,28 @@ workspace = current_workspace()
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title("Explain", anchor=False, width="stretch")
     picker = st.container(horizontal=True, width="content", gap="xsmall")
-    presenting = remembered(
+    typing_switch(workspace)
+    presenting = is_presented() or remembered(
         st.toggle,
         "Present",
         key="explain-presenting",
         default=False,
         help="Hide the controls and the mathematics.",
     )
+typing = is_typing(workspace)
+choosing = not typing and (is_presented() or not presenting)
 with st.container():
     if presenting:
         st.html(LARGE_PRINT)
     if not presenting or workspace.staleness:
         model_notice(workspace)
-    if not presenting:
+    if choosing:
         source_switch(workspace)
 
 subject = current_subject(workspace, presenting)
-if not presenting:
+if typing:
+    show_form(subject.model)
+if choosing:
     with picker:
         row_picker(workspace, subject)
 with st.container():
@@ -64,4 +72,4 @@ SECTIONS[section](subject)
 with report_area:
     name = subject.cases.name_of(subject.row)
     write = partial(row_report, subject.model, subject.values, name, current_limits(subject))
-    report_button("Decision report", write, "decision-report.html", "this decision")
+    report_button("Decision report", write, "decision-report.html", "this decision", own=typing)

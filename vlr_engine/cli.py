@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from vlr_engine.errors import InputError, tell
+from vlr_engine.hosting import ALLOWANCES, Hosting
 
 _FORMATS = "CSV, a workbook, Parquet, SAS, Stata, SPSS or ARFF; also as .gz or .zip"
 _GROUPS = "compare its groups' selection rates in the report; may be repeated"
@@ -40,7 +41,10 @@ def _run(options: argparse.Namespace) -> None:
     if options.command is None:
         from vlr_engine.launcher import serve
 
-        serve(options.port, not options.no_browser, options.host)
+        hosted = Hosting.of(options.open, options.present, frozenset(options.allow))
+        serve(options.port, not options.no_browser, options.host, hosted)
+    elif options.open or options.present or options.allow:
+        raise InputError(f"--open, --present and --allow are for serving, not {options.command}.")
     else:
         from vlr_engine import commands
 
@@ -114,6 +118,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--port", type=int, help="default: the first free one from 8501")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--host", default="localhost", help="the address to listen on")
+    _add_presenting(parser)
     parser.set_defaults(command=None)
     commands = parser.add_subparsers(title="commands")
 
@@ -141,6 +146,16 @@ def _parser() -> argparse.ArgumentParser:
     drift.add_argument("--out", metavar="FILE", help="a CSV file; default: standard output")
     drift.add_argument("--weights", metavar="COLUMN", help="of the kind that the fit had")
     return parser
+
+
+def _add_presenting(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("handing work over").add_argument
+    add("--open", metavar="FILE", help="start every visitor on this project or model")
+    only = "visitors get Explain and Model alone, and type in a case of their own"
+    add("--present", action="store_true", help=only)
+    more = "; ".join(f"{name}: {meaning}" for name, meaning in ALLOWANCES.items())
+    several = {"nargs": "+", "action": "extend", "default": [], "metavar": "WHAT"}
+    add("--allow", choices=ALLOWANCES, help=f"what else they may do. {more}", **several)  # type: ignore[arg-type]
 
 
 def _add_fit_options(parser: argparse.ArgumentParser) -> None:

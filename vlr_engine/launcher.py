@@ -4,13 +4,19 @@ import socket
 
 from streamlit.web import cli as streamlit_cli
 
+from vlr_engine import hosting
 from vlr_engine.errors import InputError
 from vlr_engine.paths import DASHBOARD
 
 _EVERY_INTERFACE = {"0.0.0.0", "::"}
 
 
-def serve(port: int | None, open_browser: bool, host: str = "localhost") -> None:
+def serve(
+    port: int | None,
+    open_browser: bool,
+    host: str = "localhost",
+    hosted: hosting.Hosting | None = None,
+) -> None:
     """Serve the dashboard until interrupted. With no port, take the first free one from 8501.
 
     Streamlit reads the settings beside `app.py`, so the working folder does not matter.
@@ -25,4 +31,7 @@ def serve(port: int | None, open_browser: bool, host: str = "localhost") -> None
     ]
     if port is not None:
         options.append(f"--server.port={port}")
+    hosting.current = hosted or hosting.Hosting()  # the pages run in this process
+    if not hosting.current.allows("upload"):  # Streamlit's route takes files without any uploader
+        options.append("--server.maxUploadSize=0")
     streamlit_cli.main(["run", str(DASHBOARD / "app.py"), *options], standalone_mode=False)

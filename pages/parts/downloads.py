@@ -11,6 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import internals
+from pages.parts.access import allows
 from vlr_engine.tables.export import to_csv
 
 HOLD_SECONDS = 300
@@ -20,12 +21,20 @@ _lock = threading.Lock()
 
 
 def download_button(
-    label: str, write: Callable[[], bytes | str] | bytes | str, file_name: str, **options: Any
+    label: str,
+    write: Callable[[], bytes | str] | bytes | str,
+    file_name: str,
+    *,
+    own: bool = False,
+    **options: Any,
 ) -> None:
     """Offer what `write()` gives, which runs outside Streamlit: it must not call `st` or `kept`.
 
+    A presenter's visitors get only a file on their `own` case, unless downloads are allowed.
     `options` go to `st.download_button`.
     """
+    if not (own or allows("download")):
+        return
     key = options.pop("key", f"download-{label}-{file_name}")
     kind = options.pop("mime", None) or mimetypes.guess_type(file_name)[0]
     # Streamlit names a file by its type and a sample of its bytes. The token keeps two long files

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from pages.parts.access import is_presented, require
 from pages.parts.jobs import Report, is_running, show_job, start_job
 from pages.parts.widgets import plain
 from pages.parts.workspace import FIRST_EXAMPLE, Fit, Workspace, fitted
@@ -78,6 +79,7 @@ def _known_fit(workspace: Workspace, settings: Settings) -> Fit | None:
 
 
 def _start(workspace: Workspace, settings: Settings, use: Callable[[Fit], None]) -> None:
+    require("refit")
     data, true_edges = workspace.data, workspace.true_edges
     ticket = workspace.awaited = object()
 
@@ -125,14 +127,16 @@ def model_notice(workspace: Workspace) -> None:
             return
         if is_running(FIT_JOB):
             source = f"Until this ends, the pages show the earlier model of **{plain(fit.name)}**"
-        elif fit.data is None:
+        elif fit.data is None and not is_presented():
             source = f"Model opened from **{plain(fit.name)}**"
         elif workspace.example and fit.data is workspace.data:
             source = f"Example: a model fitted to **{plain(fit.name)}**"
         else:
-            source = f"Model fitted to **{plain(fit.name)}**"
+            source = f"Model {'fitted to' if fit.data else 'of'} **{plain(fit.name)}**"
         count, word = len(fit.model.interactions), interaction_word(fit.model.settings)
-        untouched = workspace.example == FIRST_EXAMPLE and fit.data is not None
+        untouched = (
+            workspace.example == FIRST_EXAMPLE and fit.data is not None and not is_presented()
+        )
         st.caption(
             f"{source} · {training.rows:,} training rows · {count} {word}{'s' * (count != 1)} · "
             f"predicts **{plain(workspace.model.outcome.labels[1])}**"

@@ -4,6 +4,7 @@ from contextvars import ContextVar
 
 import streamlit as st
 
+from pages.parts.access import is_presented, may_open
 from pages.parts.failures import guarded
 from pages.parts.uploads import finish_reading
 from pages.parts.visitor import recognise_visitor
@@ -17,7 +18,7 @@ PAGES = {
     "explain": ("waterfall_chart", "See why one row got its probability."),
     "evaluate": ("fact_check", "Judge the model on rows that it has not seen."),
     "score": ("checklist", "Apply the model to new rows."),
-    "learn": ("school", "Six short lessons, from copulas to this model."),
+    "learn": ("school", "A course in ten short lessons, from copulas to this model."),
     "study": ("science", "Simulate tables whose true model is known."),
 }
 
@@ -59,18 +60,17 @@ def open_page() -> None:
 
 
 def _pages() -> list[st.Page]:
-    # Streamlit serves the default page at / alone, so a hidden one leaves Data its own URL.
-    home = st.Page(_go_to_data, title="Home", default=True, visibility="hidden")
-    return [home] + [
-        st.Page(
-            DASHBOARD / "pages" / f"{name}.py",
-            title=name.capitalize(),
-            icon=f":material/{icon}:",
-            help=purpose,
-        )
-        for name, (icon, purpose) in PAGES.items()
-    ]
+    # Streamlit serves the default page at / alone, so a hidden one leaves the first its own URL.
+    pages = [st.Page(_go_to_first, title="Home", default=True, visibility="hidden")]
+    for name in sorted(PAGES, key=lambda name: is_presented() and name != "explain"):
+        if may_open(name):
+            script, (icon, purpose) = DASHBOARD / "pages" / f"{name}.py", PAGES[name]
+            page = st.Page(script, title=name.capitalize(), icon=f":material/{icon}:", help=purpose)
+        else:  # the server does not know its script, so no link can run it
+            page = st.Page(_go_to_first, title="Home", url_path=name, visibility="hidden")
+        pages.append(page)
+    return pages
 
 
-def _go_to_data() -> None:
-    st.switch_page("pages/data.py")
+def _go_to_first() -> None:
+    st.switch_page("pages/explain.py" if is_presented() else "pages/data.py")

@@ -5,11 +5,13 @@ from pathlib import PurePath
 
 import streamlit as st
 
+from pages.parts.access import allows
 from pages.parts.downloads import download_button
 from pages.parts.failures import guarded
 from pages.parts.uploads import drop_zone
+from pages.parts.visitor import require_room
 from pages.parts.workspace import Fit, Workspace
-from vlr_engine import storage
+from vlr_engine import project, storage
 from vlr_engine.errors import InputError
 
 
@@ -32,24 +34,32 @@ def save_button(workspace: Workspace) -> None:
 
 
 def open_button(workspace: Workspace, then: Callable[[], None] = lambda: None) -> None:
-    @guarded()
-    def receive(name: str, content: bytes) -> None:
-        st.session_state["model-open"] = False
-        try:
-            model = storage.loads(content)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-        workspace.use_fit(Fit(name, model, None))
+    def use(name: str, opened: project.Project) -> None:
+        workspace.use_fit(Fit(name, opened.fit.model, None))
         then()
 
-    opener = st.popover(
-        "Open model", icon=":material/folder_open:", key="model-open", on_change="rerun"
-    )
-    with opener:
-        drop_zone(
-            "A .json file from Save model",
-            "model-upload",
-            receive,
-            width=320,
-            max_upload_size=storage.MOST_BYTES // 10**6,
-        )
+    open_popover("model", "A .json file from Save model", use)
+
+
+def open_popover(what: str, prompt: str, use: Callable[[str, project.Project], None]) -> None:
+    """Takes a model or a project. `use` is only called once all of the file has proved sound."""
+    if not allows("upload"):
+        return
+
+    @guarded()
+    def receive(name: str, content: bytes) -> None:
+        st.session_state[f"{what}-open"] = False
+        use(name, opened_file(name, content))
+
+    icon, most = ":material/folder_open:", storage.MOST_BYTES // 10**6
+    with st.popover(f"Open {what}", icon=icon, key=f"{what}-open", on_change="rerun"):
+        drop_zone(prompt, f"{what}-upload", receive, width=320, max_upload_size=most)
+
+
+def opened_file(name: str, content: bytes) -> project.Project:
+    if project.is_project(content):
+        require_room()
+    try:
+        return project.loads(content, name)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None

@@ -7,11 +7,14 @@ from pages.parts.evaluation.report import report_writer
 from pages.parts.workspace import Workspace
 
 
-def report_button(label: str, write: Callable[[], str], file_name: str, about: str) -> None:
+def report_button(
+    label: str, write: Callable[[], str], file_name: str, about: str, own: bool = False
+) -> None:
     download_button(
         label,
         write,
         file_name,
+        own=own,
         key=file_name.removesuffix(".html"),
         icon=":material/description:",
         help=f"One HTML file on {about}. It works offline and prints well.",

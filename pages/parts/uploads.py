@@ -11,6 +11,7 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from pages.parts import internals
+from pages.parts.access import require
 from pages.parts.syncing import bound
 from pages.parts.visitor import kept, require_room
 from pages.parts.widgets import plain
@@ -50,6 +51,7 @@ def drop_zone(label: str, key: str, receive: Callable[[str, bytes], None], **opt
 
     So nothing hangs on what it holds, which Streamlit forgets when the page is left.
     """
+    require("upload")
     turns: dict[str, int] = kept("drop-zones", dict)
     turn = f"{key}-{turns.get(key, 0)}"
 

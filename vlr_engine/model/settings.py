@@ -1,8 +1,11 @@
 """Everything that the user chooses before a fit."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from numbers import Integral, Real
+from typing import Any, Self
+
+from pydantic import TypeAdapter
 
 from vlr_engine.errors import InputError
 from vlr_engine.model.families import FAMILIES
@@ -91,6 +94,14 @@ class Settings:
     @property
     def is_flexible(self) -> bool:
         return bool(self.curves) and self.pairs == "all"
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self) | {"tau": "inf" if self.tau == math.inf else self.tau}  # JSON has none
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> Self:
+        infinite = {"tau": math.inf} if saved.get("tau") == "inf" else {}
+        return TypeAdapter(cls).validate_python(saved | infinite)
 
     def threshold(self, rows: float) -> float:
         """τ as a number. An edge has two parameters, so AIC asks for 2 and BIC for log n."""

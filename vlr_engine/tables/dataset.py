@@ -146,6 +146,14 @@ class Dataset:
         _ = self._split
         return self
 
+    def with_split(self, train: Ints, test: Ints) -> Self:
+        """A copy with the split that these choices gave earlier. Changing it draws a new one."""
+        counted, copy = self.sampling.counted(self.y), replace(self)
+        if not (counted[train].all() and counted[test].all() and len(train)):
+            raise ValueError("a split of rows that do not count")
+        vars(copy).update(_split=(train, test), y=self.y, sampling=self.sampling)
+        return copy
+
     def with_test_file(self, name: str, second: pd.DataFrame, notes: tuple[str, ...] = ()) -> Self:
         """Fit to this table and test on `second`, which takes the place of any earlier one."""
         first = self.without_test_file()

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.parts.access import allows
 from pages.parts.explain.listing import readable
 from pages.parts.explain.subject import Subject
 from pages.parts.failures import guarded
@@ -51,7 +52,8 @@ def source_switch(workspace: Workspace) -> None:
     if workspace.new_rows and workspace.explaining_new_rows:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"New rows from **{plain(workspace.new_rows.name)}**", width="content")
-            st.button("Back to the model's own rows", type="tertiary", on_click=leave)
+            back = "the model's own rows" if allows("rows") else "your own case"
+            st.button(f"Back to {back}", type="tertiary", on_click=leave)
 
 
 def _pick(workspace: Workspace, subject: Subject, pick: str) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from pages.parts.explain.typed import is_typing, typed_case
 from pages.parts.syncing import latest
 from pages.parts.visitor import kept
 from pages.parts.workspace import Fit, Workspace
@@ -62,6 +63,8 @@ def own_cases(fit: Fit) -> Cases:
 
 def current_subject(workspace: Workspace, presenting: bool) -> Subject:
     fit, new = workspace.fit, workspace.new_rows
+    if is_typing(workspace):
+        return Subject(fit, typed_case(fit.model), 0, presenting)
     if new and workspace.explaining_new_rows:
         cases = latest("explain-new-rows", (fit, new), lambda: Cases.of_table(fit.model, new.table))
     else:

@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 from pages.parts.explain.combinations import show_interactions
+from pages.parts.explain.inputs import value_input
 from pages.parts.explain.subject import Edits, Subject
 from pages.parts.explain.verdict import in_class_colour, warn_if_outside
 from pages.parts.widgets import plain, show_chart
@@ -13,14 +14,12 @@ from vlr_engine.charts.what_if import response_chart
 from vlr_engine.explaining.contributions import explain
 from vlr_engine.explaining.counterfactuals import changes_between
 from vlr_engine.explaining.facts import percent
-from vlr_engine.explaining.grids import levels_in_order
 from vlr_engine.explaining.importance import effect_weights
-from vlr_engine.explaining.standing import round_step
 from vlr_engine.explaining.verdict import Verdict
 from vlr_engine.explaining.waterfall import waterfalls
 from vlr_engine.explaining.what_if import response
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.tables.columns import LARGEST_NUMBER, UNSEEN, Column
+from vlr_engine.tables.columns import UNSEEN, Column
 
 _ACROSS = 4
 _INVITATION = "Change a value below to see what the model would say then."
@@ -101,42 +100,16 @@ def _column_chooser(model: FittedModel, edits: Edits) -> None:
 
 
 def _value_input(column: Column, index: int, original: float, edits: Edits) -> None:
-    key = f"explain-value-{index}-{edits.version}"
     value = edits.values.get(index, original)
-
-    def store() -> None:
-        entered = st.session_state[key]
-        edits.values[index] = np.nan if entered is None else float(entered)
-
-    if key not in st.session_state:
-        st.session_state[key] = None if np.isnan(value) else float(value)
-    name = f"**{plain(column.name)}**"
-    if not np.array_equal(value, original, equal_nan=True):
-        name += f" · was {plain(column.show(original))}"
-    elif value in column.codes:
-        name += " · a code"
-    if column.is_numeric:
-        st.number_input(
-            name,
-            value=None,
-            min_value=-LARGEST_NUMBER,
-            max_value=LARGEST_NUMBER,
-            step=round_step(column),
-            format="%.10g",
-            placeholder="missing",
-            key=key,
-            on_change=store,
-        )
-    else:
-        st.selectbox(
-            name,
-            [*levels_in_order(column).tolist(), *[UNSEEN] * int(original == UNSEEN)],
-            index=None,
-            format_func=column.show,
-            placeholder="missing",
-            key=key,
-            on_change=store,
-        )
+    unchanged = np.array_equal(value, original, equal_nan=True)
+    value_input(
+        column,
+        value,
+        lambda entered: edits.values.update({index: entered}),
+        key=f"explain-value-{index}-{edits.version}",
+        note="" if unchanged else f"was {column.show(original)}",
+        with_unseen=bool(original == UNSEEN),
+    )
 
 
 def _show_consequences(subject: Subject, row: Floats) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from pages.parts.access import allows
 from pages.parts.evaluation.rows import held_out_rows
 from pages.parts.fit.knowledge import DIRECTION_WORDS, direction_pickers
 from pages.parts.fit.refits import worked_out
@@ -37,6 +38,8 @@ def show_directions(fit: Fit) -> None:
             "average, with the other columns held still, and in what share of the training rows it "
             "does the opposite. Bends and interactions both count."
         )
+        if not allows("refit"):
+            return
         cost = st.container()
         with st.expander("Set directions"):
             _offer_to_set(current_workspace(), list(table.index))

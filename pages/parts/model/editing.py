@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from pages.parts.access import allows
 from pages.parts.evaluation.rows import held_out_rows
 from pages.parts.failures import guarded
 from pages.parts.fit.knowledge import show_choices_by_hand
@@ -21,6 +22,8 @@ _MOST_NAMED = 4
 
 
 def why_not_editable(workspace: Workspace) -> str | None:
+    if not allows("refit"):
+        return "The presenter has switched refits off."
     if workspace.fit.data is None:
         return "A model file holds no table to refit to. Fit a model to a table first."
     if workspace.fit.data is not workspace.data:
@@ -30,6 +33,8 @@ def why_not_editable(workspace: Workspace) -> str | None:
 
 def change_button(workspace: Workspace, chosen: int | None) -> None:
     """`chosen` is the position in the model's interactions of the one on show."""
+    if not allows("refit"):
+        return
 
     @guarded()
     def refit(description: str, settings: Callable[[], Settings]) -> None:

@@ -1,0 +1,58 @@
+"""What a project is, apart from how it is written."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.settings import Settings
+from vlr_engine.model.structure import Edge
+from vlr_engine.tables.dataset import Dataset
+
+
+@dataclass(eq=False)
+class SavedFit:
+    """A model, and the data that it was fitted to."""
+
+    name: str
+    model: FittedModel
+    data: Dataset | None
+    """None for a model opened from a file."""
+    seconds: float = 0.0
+    true_edges: tuple[Edge, ...] | None = None
+    """Of a simulated table, in positions among its input columns."""
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """A fit is current if its `data` is the project's very object, and its settings are equal."""
+
+    data: Dataset | None
+    """The table being worked on, which may have changed since `fit`. None for a model alone."""
+    settings: Settings
+    fit: SavedFit
+    kept_fits: tuple[SavedFit, ...] = ()
+    example: str | None = None
+    """The key of the example that `data` is, if it is one."""
+    true_edges: tuple[Edge, ...] | None = None
+    row: int | None = None
+    """The position in the fit's table of the row being explained."""
+
+    @classmethod
+    def of(cls, model: FittedModel, data: Dataset | None = None, name: str = "") -> Self:
+        """One model, with the data that it was fitted to if those are at hand."""
+        return cls(data, model.settings, SavedFit(data.name if data else name, model, data))
+
+    def for_visitors(self, with_rows: bool) -> Self:
+        """The fit on show and nothing else. Without rows, there is none left that could leak."""
+        fit = self.fit
+        if not with_rows:
+            return self.of(fit.model, name=fit.name)
+        same = fit.data is self.data
+        return replace(
+            self,
+            data=fit.data,
+            settings=fit.model.settings,
+            kept_fits=(),
+            example=self.example if same else None,
+            true_edges=fit.true_edges,
+        )
