@@ -67,6 +67,7 @@ class _Document(_Part):
     term_means: list[float]
     importances: list[float]
     background: list[list[float | None]]
+    private: bool = False
     training: Training
     gates: tuple[Gate, ...]
     observed_margins: dict[int, Profile]
@@ -102,6 +103,7 @@ def dumps(model: FittedModel) -> bytes:
         term_means=model.term_means.tolist(),
         importances=model.importances.tolist(),
         background=[[None if math.isnan(v) else v for v in r] for r in model.background.tolist()],
+        private=model.private,
         training=model.training,
         gates=log_odds.gates,
         observed_margins=log_odds.margins.observed,
@@ -214,6 +216,7 @@ def _built(document: _Document) -> FittedModel:
         document.classes,
         document.splits,
         document.effect_importances,
+        private=document.private,
     ).with_dictionary(Dictionary(document.dictionary))
 
 

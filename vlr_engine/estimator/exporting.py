@@ -1,6 +1,7 @@
 """The model in forms that other programs read."""
 
 import os
+from collections.abc import Sequence
 from typing import Any
 
 import pyvinecopulib as pv
@@ -8,17 +9,30 @@ import pyvinecopulib as pv
 from vlr_engine import storage
 from vlr_engine.errors import InputError
 from vlr_engine.estimator.base import ModelHolder
+from vlr_engine.explaining.privacy import private_model
 from vlr_engine.fitting.eligibility import copula_features
+from vlr_engine.model.sql.query import to_sql
 from vlr_engine.model.vinecop import to_vinecop
 
 
 class Exporting(ModelHolder):
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], private: bool = False) -> None:
         """Write the model to a JSON file, which `vlr_engine.load` opens.
 
         The file holds a sample of the training rows, against which explanations are measured.
+        A `private` one has simulated rows instead, and gives the same scores, terms and effects.
+        It keeps percentiles and labels; see docs/model-file.md.
         """
-        storage.save_model(self._model, path)
+        storage.save_model(private_model(self._model) if private else self._model, path)
+
+    def to_sql(self, table: str | Sequence[str] = "applicants", keep: Sequence[str] = ()) -> str:
+        """One query that scores the rows of `table`, with only arithmetic, CASE, EXP, LN and SQRT.
+
+        Its result has the columns in `keep`, such as an id; `probability`, `decision`, `log_odds`,
+        `unseen_labels` and `baseline`; then each column of `explain(X, by="effect")`. A dot in
+        `table` follows a schema. If a name itself has a dot, give the parts as a list.
+        """
+        return to_sql(self._model, table, keep)
 
     def vinecop(self, label: Any) -> pv.Vinecop:
         """The vine of one of `classes_` (or of class 0 or 1), over `vine_columns_`."""

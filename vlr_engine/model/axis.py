@@ -10,6 +10,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from vlr_engine.arrays import Bools, Floats, Ints, SavedFloats
+from vlr_engine.model.sql.cells import Cell, broken_line
+from vlr_engine.model.sql.expressions import Sql
 
 
 def value_row(column: int) -> int:
@@ -77,6 +79,13 @@ class Axis:
 
     def on(self, design: Floats) -> Places:
         return self.places(design[value_row(self.column)])
+
+    def sql(self, cell: Cell, heights: Floats) -> Sql:
+        """The function with these (slots,) heights."""
+        count = len(self.knots)
+        line, beyond = broken_line(cell.value, self.knots, heights[:count]) if count else ([], 0)
+        *at_points, gap = heights[count:].tolist()
+        return cell.lookup(self.points.tolist(), at_points, gap, beyond, line)
 
     def is_sound(self, columns: int) -> bool:
         return 0 <= self.column < columns and all(

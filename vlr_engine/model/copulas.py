@@ -6,8 +6,10 @@ from typing import Self
 import pyvinecopulib as pv
 
 from vlr_engine.model.families import FAMILIES
-from vlr_engine.model.families.base import Kernel
+from vlr_engine.model.families.base import Kernel, SqlKernel
 from vlr_engine.model.scores import Scores
+from vlr_engine.model.sql.expressions import Namer
+from vlr_engine.model.sql.scores import SqlScores
 from vlr_engine.model.structure import Edge
 
 
@@ -51,6 +53,9 @@ class PairCopula:
 
     def kernel(self, a: Scores, b: Scores, wanted: tuple[bool, bool] = (False, False)) -> Kernel:
         return FAMILIES[self.family].kernel(a, b, self.parameter, self.rotation, wanted)
+
+    def sql(self, a: SqlScores, b: SqlScores, name: Namer) -> SqlKernel:
+        return FAMILIES[self.family].sql(a, b, self.parameter, self.rotation, name)
 
     def bicop(self) -> pv.Bicop:
         return FAMILIES[self.family].bicop(self.parameter, self.rotation)

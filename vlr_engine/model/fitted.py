@@ -23,7 +23,7 @@ from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.outcome import Outcome
 
 _BLOCK_ROWS = 8192
-_FARTHEST = 1e12  # standard deviations; keeps η and its variance finite for any input
+FARTHEST = 1e12  # standard deviations; keeps η and its variance finite for any input
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,8 @@ class FittedModel:
     """See `splits`. A version 1 file has none."""
     training_effect_sizes: Floats | None = None
     """See `effect_importances`."""
+    private: bool = False
+    """The background is simulated, and the model holds no training row."""
     dictionary: Dictionary = field(default_factory=Dictionary)
     """The listener's words. Set them through `with_dictionary`."""
 
@@ -260,4 +262,4 @@ def standardised(features: Floats, margins: Margins) -> Floats:
     features -= margins.means[:, None]
     with np.errstate(over="ignore"):
         features /= margins.scales[:, None]
-    return np.clip(features, -_FARTHEST, _FARTHEST, out=features)
+    return np.clip(features, -FARTHEST, FARTHEST, out=features)

@@ -15,6 +15,8 @@ from scipy.special import ndtri_exp
 from vlr_engine.arrays import Floats
 from vlr_engine.model.axis import Profile
 from vlr_engine.model.scores import LOG_ROOT_2PI, Z_LIMIT
+from vlr_engine.model.sql.expressions import Namer, Sql, exact
+from vlr_engine.model.sql.scores import SqlScores
 
 _LARGEST_LOG_RATIO = 40.0  # e^40 already makes a rate or an odds ratio all-or-nothing
 
@@ -40,6 +42,10 @@ class Margin(ABC):
         self, z: Floats, label: int, b: float, share: float, mean: float, scale: float
     ) -> tuple[Floats, Floats, Floats]:
         """Φ⁻¹(F(x | class)) of one feature on n rows, and its derivatives in b and π."""
+        raise TypeError("A discrete margin cannot enter a copula.")
+
+    def sql(self, x: Sql, label: int, parameters: dict[str, float], name: Namer) -> SqlScores:
+        """`scores` of a feature in its own units, from its `parameters`."""
         raise TypeError("A discrete margin cannot enter a copula.")
 
 
@@ -81,6 +87,10 @@ class Normal(Margin):
             by_variance * by_slope - side * sigma,
             by_variance * by_share + b * sigma,
         )
+
+    def sql(self, x: Sql, label: int, parameters: dict[str, float], name: Namer) -> SqlScores:
+        centred = x - exact(parameters[f"mu{label}"])
+        return SqlScores.from_z(centred / parameters["variance"] ** 0.5, name)
 
 
 class OneParameterMargin(Margin):
@@ -185,6 +195,9 @@ class Exponential(OneParameterMargin):
         scores = np.clip(-ndtri_exp(log_survival), -Z_LIMIT, Z_LIMIT)
         by_natural = -x * np.exp(log_survival + 0.5 * scores * scores + LOG_ROOT_2PI)
         return scores, by_natural * ((by_beta + label) / scale), by_natural * by_share
+
+    def sql(self, x: Sql, label: int, parameters: dict[str, float], name: Namer) -> SqlScores:
+        return SqlScores.from_tail(-parameters[f"nu{label}"] * x, True, name)
 
 
 MARGINS: dict[str, Margin] = {

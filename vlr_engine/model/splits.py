@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from vlr_engine.arrays import Floats
 from vlr_engine.model.axis import Axis, Places, Profile, crossed
 from vlr_engine.tables.columns import Column
+from vlr_engine.tables.rounding import rounded_ends
 from vlr_engine.tables.weights import at_shares
 
 Split = tuple[Profile, ...]
@@ -77,4 +78,6 @@ def _axis(index: int, column: Column, values: Floats, weights: Floats) -> Axis:
         reach = min(np.sqrt(2 * np.log(len(real) / 20 + 2)), 2.8)
         shares = np.concatenate([[0, 1], ndtr(np.linspace(-reach, reach, count - 2))])
         knots = np.unique(at_shares(values[real], shares, weights[real]))
+    if len(knots) > _FEWEST_KNOTS:  # a private file keeps these, and an extreme is one person's
+        knots[[0, -1]] = rounded_ends(knots[0], column.fill, knots[-1])
     return Axis(index, knots, np.array(column.codes))

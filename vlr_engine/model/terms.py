@@ -1,6 +1,7 @@
 """The parts of the log-odds as a reader meets them. Every kind answers the same questions."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from vlr_engine.arrays import Floats
 from vlr_engine.model.log_odds import LogOdds
+from vlr_engine.model.sql.cells import Row
+from vlr_engine.model.sql.expressions import Sql, Value
 from vlr_engine.tables.encoder import Encoder
 
 
@@ -30,6 +33,10 @@ class Term(ABC):
     @abstractmethod
     def jacobian(self, model: LogOdds, design: Floats) -> Floats:
         """(parameters, rows) derivatives of `values`."""
+
+    @abstractmethod
+    def sql(self, model: LogOdds, row: Row, links: Sequence[Sql]) -> list[Value]:
+        """Summands that make `values`, given each link's g. Not asked of a category alone."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,10 @@ class LinearTerm(Term):
         for piece in self.pieces:
             jacobian[model.curve_slice(piece)] = model.curves[piece].basis_on(design)
         return jacobian
+
+    def sql(self, model: LogOdds, row: Row, links: Sequence[Sql]) -> list[Value]:
+        pieces = [model.curves[j].sql(row, model.vector[model.curve_slice(j)]) for j in self.pieces]
+        return [*row.linear(self.features, model.coefficients), *pieces]
 
 
 @dataclass(frozen=True)
@@ -102,6 +113,9 @@ class PairTerm(Term):
         for vine in model.passes(design, [self.link]):
             vine.add_slopes(jacobian)
         return jacobian
+
+    def sql(self, model: LogOdds, row: Row, links: Sequence[Sql]) -> list[Value]:
+        return [links[self.link]]
 
 
 def pair_name(encoder: Encoder, columns: tuple[int, ...]) -> str:

@@ -1,6 +1,8 @@
 """What a one-parameter copula family must answer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,8 @@ import pyvinecopulib as pv
 
 from vlr_engine.arrays import Bools, Floats
 from vlr_engine.model.scores import Scores
+from vlr_engine.model.sql.expressions import Namer, Sql
+from vlr_engine.model.sql.scores import SqlScores
 
 ROTATIONS = (0, 90, 180, 270)
 
@@ -34,6 +38,10 @@ class Kernel(NamedTuple):
             return self
         first, second, parameter = (slope * rows for slope in self.slopes)
         return Kernel(self.log_density * rows, Slopes(first, second, parameter), self.conditionals)
+
+
+SqlKernel = tuple[Sql, Callable[[Namer], SqlScores], Callable[[Namer], SqlScores]]
+"""The log-density, then what makes F(first | second) and F(second | first)."""
 
 
 class Family(ABC):
@@ -63,12 +71,25 @@ class Family(ABC):
     ) -> Kernel:
         """The log-density and the `wanted` h-functions, with their derivatives."""
 
+    @abstractmethod
+    def sql(
+        self, a: SqlScores, b: SqlScores, parameter: float, rotation: int, name: Namer
+    ) -> SqlKernel:
+        """`kernel` without the derivatives. `name` whatever is used twice."""
+
     def bicop(self, parameter: float, rotation: int = 0) -> pv.Bicop:
         return pv.Bicop(getattr(pv.BicopFamily, self.name), rotation, np.array([[parameter]]))
 
 
 LogResult = tuple[Floats, Floats, Floats, Floats]
 """A logarithm, then its derivatives with respect to log u, log v and the parameter."""
+
+
+class SqlLogs(NamedTuple):
+    """log u and log(1 − u), each exact where the other has lost its digits."""
+
+    log: Sql
+    log_rest: Sql
 
 
 class LogScaleFamily(Family):
@@ -80,10 +101,28 @@ class LogScaleFamily(Family):
     ) -> tuple[LogResult, LogResult | None, LogResult | None]:
         """log c(u, v), log F(u | v) and log F(v | u); the last two only where `wanted`."""
 
+    @abstractmethod
+    def unrotated_sql(
+        self, u: SqlLogs, v: SqlLogs, theta: float, name: Namer
+    ) -> tuple[Sql, Sql, Sql]:
+        """The three logarithms of `unrotated`."""
+
+    def sql(
+        self, a: SqlScores, b: SqlScores, parameter: float, rotation: int, name: Namer
+    ) -> SqlKernel:
+        flips = _flips(rotation)
+        u, v = (SqlLogs(s.tail(f), s.tail(not f)) for s, f in zip((a, b), flips, strict=True))
+        density, first, second = self.unrotated_sql(u, v, parameter, name)
+        return (
+            density,
+            partial(SqlScores.from_tail, first, flips[0]),
+            partial(SqlScores.from_tail, second, flips[1]),
+        )
+
     def kernel(
         self, a: Scores, b: Scores, parameter: float, rotation: int, wanted: tuple[bool, bool]
     ) -> Kernel:
-        flips = rotation in (90, 180), rotation in (180, 270)
+        flips = _flips(rotation)
         (log_u, u_slope), (log_v, v_slope) = a.tail(flips[0]), b.tail(flips[1])
         density, *h_functions = self.unrotated(log_u, log_v, parameter, wanted)
 
@@ -95,3 +134,8 @@ class LogScaleFamily(Family):
                 conditionals[side] = scores, slopes
         slopes = Slopes(density[1] * u_slope, density[2] * v_slope, density[3])
         return Kernel(density[0], slopes, conditionals)
+
+
+def _flips(rotation: int) -> tuple[bool, bool]:
+    """Whether the rotation takes 1 − u for u, and 1 − v for v."""
+    return rotation in (90, 180), rotation in (180, 270)

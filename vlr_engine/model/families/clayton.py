@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from vlr_engine.arrays import Floats
-from vlr_engine.model.families.base import ROTATIONS, LogResult, LogScaleFamily
+from vlr_engine.model.families.base import ROTATIONS, LogResult, LogScaleFamily, SqlLogs
+from vlr_engine.model.sql.expressions import Namer, Sql, expm1, log1p
 
 
 class Clayton(LogScaleFamily):
@@ -50,3 +51,14 @@ class Clayton(LogScaleFamily):
             return density, first, None
         value, by_v, by_u, by_theta = h(excess_v, excess_u, share_v, log_u)
         return density, first, (value, by_u, by_v, by_theta)
+
+    def unrotated_sql(
+        self, u: SqlLogs, v: SqlLogs, theta: float, name: Namer
+    ) -> tuple[Sql, Sql, Sql]:
+        x, y = name("excess u", expm1(-theta * u.log)), name("excess v", expm1(-theta * v.log))
+        log_sum = log1p(name("excess", x + y))
+        return (
+            math.log1p(theta) - (1 + theta) * (u.log + v.log) - (2 + 1 / theta) * log_sum,
+            -(1 + 1 / theta) * log1p(name("ratio u", x / (1 + y))),
+            -(1 + 1 / theta) * log1p(name("ratio v", y / (1 + x))),
+        )

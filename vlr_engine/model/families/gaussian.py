@@ -1,9 +1,12 @@
 """The Gaussian copula: a quadratic in the normal scores."""
 
 import math
+from functools import partial
 
-from vlr_engine.model.families.base import Family, Kernel, Slopes
+from vlr_engine.model.families.base import Family, Kernel, Slopes, SqlKernel
 from vlr_engine.model.scores import Scores
+from vlr_engine.model.sql.expressions import Namer
+from vlr_engine.model.sql.scores import SqlScores
 
 
 class Gaussian(Family):
@@ -35,3 +38,14 @@ class Gaussian(Family):
         if wanted[1]:
             second = Scores(b_given_a), Slopes(-rho / root, 1 / root, a_given_b / -rest)
         return Kernel(log_density, slopes, [first, second])
+
+    def sql(
+        self, a: SqlScores, b: SqlScores, parameter: float, rotation: int, name: Namer
+    ) -> SqlKernel:
+        rho, root = parameter, math.sqrt(1 - parameter * parameter)
+        a_given_b = name("residual", (a.z - rho * b.z) / root)
+        return (
+            0.5 * (a.z * a.z - a_given_b * a_given_b) - math.log(root),
+            partial(SqlScores.from_z, a_given_b),
+            partial(SqlScores.from_z, (b.z - rho * a.z) / root),
+        )

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from vlr_engine.arrays import Floats
-from vlr_engine.model.families.base import ROTATIONS, LogResult, LogScaleFamily
+from vlr_engine.model.families.base import ROTATIONS, LogResult, LogScaleFamily, SqlLogs
+from vlr_engine.model.sql.expressions import Namer, Sql, exp, expm1, ln, log1p
 
 
 class Gumbel(LogScaleFamily):
@@ -59,3 +60,19 @@ class Gumbel(LogScaleFamily):
                 -above_x - shifted * norm_slope,
             )
         return density, first, second
+
+    def unrotated_sql(
+        self, u: SqlLogs, v: SqlLogs, theta: float, name: Namer
+    ) -> tuple[Sql, Sql, Sql]:
+        def above(own: Sql, other: Sql, side: str) -> Sql:
+            """log(norm / −own)."""
+            ratio = name(f"ratio {side}", exp(theta * ln(other / own)))
+            return name(f"norm over {side}", log1p(ratio) / theta)
+
+        above_x, above_y, extra = above(u.log, v.log, "u"), above(v.log, u.log, "v"), theta - 1
+        norm = name("norm", -v.log * exp(above_y))
+        return (
+            ln(1 + extra / norm) - norm - u.log - v.log - extra * (above_x + above_y),
+            v.log * expm1(above_y) - extra * above_y,
+            u.log * expm1(above_x) - extra * above_x,
+        )

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 
 from vlr_engine.arrays import Floats
+from vlr_engine.model.sql.cells import Row
+from vlr_engine.model.sql.expressions import Sql
 from vlr_engine.tables.encoder import Encoder
 
 
@@ -30,6 +32,10 @@ class Piece(ABC):
     @abstractmethod
     def values_on(self, design: Floats, weights: Floats) -> Floats:
         """(rows,) `weights @ basis`, worked out so that no row depends on its neighbours."""
+
+    @abstractmethod
+    def sql(self, row: Row, weights: Floats) -> Sql:
+        """`values_on` as an expression."""
 
     @abstractmethod
     def is_sound(self, encoder: Encoder) -> bool:

@@ -8,6 +8,8 @@ import numpy as np
 from vlr_engine.arrays import Floats, SavedFloats
 from vlr_engine.model.axis import Axis
 from vlr_engine.model.pieces.base import Piece
+from vlr_engine.model.sql.cells import Row, broken_line
+from vlr_engine.model.sql.expressions import Sql, case
 from vlr_engine.tables.encoder import Encoder
 
 
@@ -41,6 +43,9 @@ class Curve(Piece):
 
     def values_on(self, design: Floats, weights: Floats) -> Floats:
         return self.values(design[self.feature], weights)
+
+    def sql(self, row: Row, weights: Floats) -> Sql:
+        return case(*broken_line(row.standardised[self.feature], self.knots, weights @ self.shapes))
 
     def is_sound(self, encoder: Encoder) -> bool:
         return (

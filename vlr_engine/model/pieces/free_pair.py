@@ -8,7 +8,11 @@ import numpy as np
 from vlr_engine.arrays import Floats
 from vlr_engine.model.axis import Profile
 from vlr_engine.model.pieces.base import Piece
+from vlr_engine.model.sql.cells import Row
+from vlr_engine.model.sql.expressions import Sql, total
 from vlr_engine.tables.encoder import Encoder
+
+_MOST_LISTED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,20 @@ class FreePair(Piece):
             for own in (row, row + 1)
         )
         return upper * (1 - down) + lower * down
+
+    def sql(self, row: Row, weights: Floats) -> Sql:
+        """A case for each level of a small category, or else a sum of products."""
+        first, second = self.first.axis, self.second.axis
+        table = self.table(weights)
+        for outer, inner, lines in ((first, second, table), (second, first, table.T)):
+            if not len(outer.knots) and outer.size <= _MOST_LISTED:
+                *levels, gap = (inner.sql(row.cells[inner.column], line) for line in lines)
+                return row.cells[outer.column].lookup(outer.points.tolist(), levels, gap, 0)
+        mixed = weights.reshape(len(self.first.heights), -1) @ self.second.heights
+        return total(
+            first.sql(row.cells[first.column], a) * second.sql(row.cells[second.column], b)
+            for a, b in zip(self.first.heights, mixed, strict=True)
+        )
 
     def is_sound(self, encoder: Encoder) -> bool:
         return self.first.axis.column != self.second.axis.column and all(

@@ -8,6 +8,8 @@ import numpy as np
 from vlr_engine.arrays import Floats
 from vlr_engine.model.axis import Axis
 from vlr_engine.model.pieces.base import Piece
+from vlr_engine.model.sql.cells import Row
+from vlr_engine.model.sql.expressions import Sql
 from vlr_engine.tables.encoder import Encoder
 
 
@@ -30,6 +32,9 @@ class Lookup(Piece):
 
     def values_on(self, design: Floats, weights: Floats) -> Floats:
         return self.axis.on(design).of(np.append(weights, 0))
+
+    def sql(self, row: Row, weights: Floats) -> Sql:
+        return self.axis.sql(row.cells[self.axis.column], np.append(weights, 0))
 
     def is_sound(self, encoder: Encoder) -> bool:
         return self.axis.is_sound(len(encoder.columns)) and not len(self.axis.knots)

@@ -1,0 +1,97 @@
+"""A model without its people, and what even that reveals. See docs/model-file.md."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from vlr_engine.explaining.simulated_rows import simulated_background
+from vlr_engine.model.fitted import FittedModel
+from vlr_engine.tables.columns import Column
+from vlr_engine.tables.labels import quoted
+from vlr_engine.tables.rounding import rounded_ends
+
+_SCORE_STEP = 1e-3  # in log-odds
+_FEW_PEOPLE = 5
+_FEW_ROWS = 200
+# How the fit's warnings quote a cell: “income” (9,876,543), or the dates in a column of numbers.
+_QUOTED_CELL = re.compile(r"(?<=”) \([−\d][\d,.e+−-]*\)|, from [\d-]+ to [\d-]+| such as \d{8}")
+
+
+def private_model(model: FittedModel) -> FittedModel:
+    """The same scores, intervals, terms and effects, with no training row."""
+    if model.private:
+        return model
+    training = replace(
+        model.training,
+        warnings=impersonal_warnings(model),
+        score_percentiles=_blurred_scores(model),
+    )
+    blurred = replace(
+        model,
+        encoder=replace(
+            model.encoder, columns=tuple(map(_without_extremes, model.encoder.columns))
+        ),
+        training=training,
+        # A version 1 file works these out from its background.
+        training_splits=model.splits,
+        training_effect_sizes=model.effect_importances,
+    )
+    return replace(blurred, background=simulated_background(blurred), private=True)
+
+
+def impersonal_warnings(model: FittedModel) -> tuple[str, ...]:
+    return tuple(_QUOTED_CELL.sub("", warning) for warning in model.training.warnings)
+
+
+def revealed(model: FittedModel) -> list[str]:
+    """What this model's private file still tells of the training rows, in sentences."""
+    columns, rows = model.encoder.columns, model.training.rows
+    found = ["Column names, labels and their shares, and the counts of rows and of positives."]
+    if numeric := [column for column in columns if column.is_numeric]:
+        found.append(
+            "Each number's percentiles, which are values that occur, though not whose they are."
+        )
+    if exact := [
+        column.name for column in numeric if column.transform or _is_curved(model, column)
+    ]:
+        found.append(
+            f"The exact least and greatest {quoted(exact, 3)}, which the scores of a model with "
+            "curves or free terms depend on."
+        )
+    if rare := [column.name for column in columns if _has_rare_labels(column, rows)]:
+        found.append(
+            f"Rare labels of {quoted(rare, 3)}, which scoring needs. If a label names a person, "
+            "leave its column out."
+        )
+    if rows <= _FEW_ROWS:
+        found.append(
+            f"With only {rows} training rows, the percentiles are most of each column, and a "
+            "single row can move the estimates."
+        )
+    return found
+
+
+def _is_curved(model: FittedModel, column: Column) -> bool:
+    index = model.encoder.names.index(column.name)
+    return any(index in piece.columns(model.encoder) for piece in model.log_odds.curves)
+
+
+def _has_rare_labels(column: Column, rows: int) -> bool:
+    return bool(column.pooled) or min(column.level_shares, default=1) * rows < _FEW_PEOPLE
+
+
+def _without_extremes(column: Column) -> Column:
+    """The least and the greatest value are each one person's, unless a percentile shares them."""
+    if not column.is_numeric:
+        return column
+    at = column.percentiles
+    low, high = rounded_ends(at[0], column.fill, at[-1])
+    ends = at[0] if at[0] == at[1] else low, at[-1] if at[-1] == at[-2] else high
+    return replace(column, percentiles=(ends[0], *at[1:-1], ends[1]))
+
+
+def _blurred_scores(model: FittedModel) -> tuple[float, ...]:
+    """An exact score would show whoever knows a person's values that they were in the table."""
+    scores = np.array(model.training.score_percentiles)
+    return tuple((np.ceil(scores / _SCORE_STEP) * _SCORE_STEP).round(3).tolist())
