@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.parts import project_file
 from pages.parts.data import columns, findings, source, usage
 from pages.parts.fitting import start_fit
 from pages.parts.frame import open_page
@@ -40,7 +41,10 @@ with view:
     with st.container():
         upload.show_problem()
     with st.container(gap="xsmall"):
-        st.subheader(plain(data.name), anchor=False)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader(plain(data.name), anchor=False, width="stretch")
+            project_file.save_button(workspace)
+            project_file.open_button(workspace)
         if workspace.example:
             st.caption(f"An example. {plain(EXAMPLES[workspace.example].description)}")
         overviews = columns.column_overviews(workspace)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import model_file
+from pages.parts import model_file, project_file
 from pages.parts.fitting import model_notice
 from pages.parts.frame import open_page
 from pages.parts.model import coefficients, editing, effects, vine
@@ -28,6 +28,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     section = titled_sections("Model", list(sections))
     model_report_button(workspace)
     model_file.save_button(workspace)
+    project_file.save_button(workspace)
     model_file.open_button(workspace)
 model_notice(workspace)
 with st.container():

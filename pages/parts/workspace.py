@@ -4,18 +4,20 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import pandas as pd
 
 from pages.parts import public
 from pages.parts.visitor import kept
+from vlr_engine import hosting
 from vlr_engine.errors import InputError
 from vlr_engine.evaluating.examples import EXAMPLES, Example
 from vlr_engine.fitting.sampled import fit_dataset, settings_for
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.model.structure import Edge
+from vlr_engine.project import Project, SavedFit
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.dictionary import Dictionary
 from vlr_engine.tables.outcome import Outcome
@@ -37,16 +39,9 @@ _NAMING_NO_COLUMN: dict[str, Any] = {
 
 
 @dataclass(eq=False)
-class Fit:
+class Fit(SavedFit):
     """A model, the data that it was fitted to, and the results worked out from the two."""
 
-    name: str
-    model: FittedModel
-    data: Dataset | None
-    """None for a model opened from a file."""
-    seconds: float = 0.0
-    true_edges: tuple[Edge, ...] | None = None
-    """Of a simulated table, in positions among its input columns."""
     _results: dict[Any, Any] = field(default_factory=dict)
     idle_seconds: float = 0.0
     """The part of `seconds` in which the server was kept from working."""
@@ -229,6 +224,46 @@ class Workspace:
             self.use_fit(last.before)
             self.settings, self.edits = last.before.model.settings, earlier
 
+    def as_project(self) -> Project:
+        return Project(
+            self.data,
+            self.settings,
+            self.fit,
+            tuple(self.kept_fits),
+            self.dictionary,
+            self.example,
+            self.true_edges,
+            None if self.explaining_new_rows else self.row,
+        )
+
+    @classmethod
+    def of(cls, project: Project) -> Self:
+        """With fits of its own, so that visitors who start from one project stay apart."""
+        fits = {
+            own: Fit(own.name, own.model, own.data, own.seconds, own.true_edges)
+            for own in (project.fit, *project.kept_fits)
+        }
+        if project.data is None:
+            return cls(example_data(FIRST_EXAMPLE), fits[project.fit], example=FIRST_EXAMPLE)
+        return cls(
+            project.data,
+            fits[project.fit],
+            project.settings,
+            project.example if project.example in EXAMPLES else None,
+            project.true_edges,
+            [fits[own] for own in project.kept_fits],
+            row=project.row,
+            dictionary=project.dictionary,
+        )
+
+    def use_project(self, project: Project) -> None:
+        """It replaces all the work. A model alone replaces only the fit."""
+        opened = self.of(project)
+        if project.data is None:
+            self.use_fit(opened.fit)
+        else:
+            vars(self).update(vars(opened))
+
     def use_new_rows(self, new_rows: NewRows) -> None:
         if self.explaining_new_rows:
             self.row = None
@@ -309,6 +344,8 @@ def _first_fit() -> Fit:
 
 
 def _first_workspace() -> Workspace:
+    if hosting.current.project:
+        return Workspace.of(hosting.current.project)
     # All visitors share the example's immutable model, but each has a `Fit` of their own.
     fit = replace(_first_fit(), _results={})
     return Workspace(example_data(FIRST_EXAMPLE), fit, example=FIRST_EXAMPLE)

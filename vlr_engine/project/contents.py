@@ -1,12 +1,13 @@
 """What a project is, apart from how it is written."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.structure import Edge
 from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.dictionary import Dictionary
 
 
 @dataclass(eq=False)
@@ -31,6 +32,8 @@ class Project:
     settings: Settings
     fit: SavedFit
     kept_fits: tuple[SavedFit, ...] = ()
+    dictionary: Dictionary = field(default_factory=Dictionary)
+    """The words for `data`. Each model has its own copy."""
     example: str | None = None
     """The key of the example that `data` is, if it is one."""
     true_edges: tuple[Edge, ...] | None = None
@@ -40,19 +43,21 @@ class Project:
     @classmethod
     def of(cls, model: FittedModel, data: Dataset | None = None, name: str = "") -> Self:
         """One model, with the data that it was fitted to if those are at hand."""
-        return cls(data, model.settings, SavedFit(data.name if data else name, model, data))
+        fit = SavedFit(data.name if data else name, model, data)
+        return cls(data, model.settings, fit, dictionary=model.dictionary)
 
     def for_visitors(self, with_rows: bool) -> Self:
         """The fit on show and nothing else. Without rows, there is none left that could leak."""
         fit = self.fit
         if not with_rows:
             return self.of(fit.model, name=fit.name)
-        same = fit.data is self.data
+        same = fit.data and self.data and fit.data.table is self.data.table
         return replace(
             self,
             data=fit.data,
             settings=fit.model.settings,
             kept_fits=(),
+            dictionary=fit.model.dictionary,
             example=self.example if same else None,
             true_edges=fit.true_edges,
         )

@@ -28,6 +28,7 @@ from vlr_engine.project.contents import Project, SavedFit
 from vlr_engine.project.series import Part
 from vlr_engine.project.tables import StoredDataset, StoredTable
 from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.dictionary import Dictionary, Entry
 
 T = TypeVar("T")
 
@@ -35,6 +36,7 @@ FORMAT = "vine-logistic-regression-project"
 VERSION = 1
 _MOST_FITS = 20
 _MOST_MANIFEST_BYTES = 50_000_000
+_COPIED_ENTRY: Any = {"datasets": {"__all__": {"choices": {"outcome": {"entry"}}}}}
 _BROKEN_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
 _MISMATCH = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
 
@@ -55,6 +57,7 @@ class _Manifest(Part):
     version: int
     data: NonNegativeInt | None
     settings: dict[str, Any]
+    dictionary: dict[str, Entry]
     fit: NonNegativeInt
     kept_fits: tuple[NonNegativeInt, ...] = Field(max_length=_MOST_FITS)
     example: str | None
@@ -77,6 +80,7 @@ def dumps(project: Project) -> bytes:
         version=VERSION,
         data=project.data and datasets.index(project.data),
         settings=project.settings.as_json(),
+        dictionary=project.dictionary.entries,
         fit=fits.index(project.fit),
         kept_fits=tuple(map(fits.index, project.kept_fits)),
         example=project.example,
@@ -98,7 +102,8 @@ def dumps(project: Project) -> bytes:
         ),
         tables=tuple(StoredTable.of(table, packer) for table in tables),
     )
-    text = json.dumps(manifest.model_dump(), indent=1, allow_nan=False, default=np.generic.item)
+    document = manifest.model_dump(exclude=_COPIED_ENTRY)
+    text = json.dumps(document, indent=1, allow_nan=False, default=np.generic.item)
     return packer.packed(text.encode())
 
 
@@ -187,10 +192,14 @@ def _built(manifest: _Manifest, unpacker: Unpacker) -> Project:
         Settings.from_json(manifest.settings),
         fits[manifest.fit],
         tuple(fits[place] for place in manifest.kept_fits),
+        Dictionary(manifest.dictionary),
         manifest.example,
         manifest.true_edges,
         manifest.row,
     )
+    if project.data:
+        project.dictionary.require_distinct(project.data.table.columns)
+        project.data.outcome.with_dictionary(project.dictionary)
     _check_true_edges(project.true_edges, project.data)
     for fit in fits:
         _check_true_edges(fit.true_edges, fit.data)
