@@ -25,7 +25,7 @@ from vlr_engine.evaluating.rivals import LOGISTIC, PAPER_RIVALS, VINE, logistic_
 from vlr_engine.evaluating.study import MAIN_TAU, TAUS, TRUTH, Plan, run_study, summarise
 from vlr_engine.evaluating.terms import named_edges
 from vlr_engine.fitting.fit import fit_model
-from vlr_engine.model.settings import Settings
+from vlr_engine.model.settings import SCREENINGS, Settings
 
 METHODS = [VINE, *PAPER_RIVALS]
 SHRUNK = "Vine with shrinkage"
@@ -119,7 +119,11 @@ def thresholds(options: argparse.Namespace) -> None:
 def studied(options: argparse.Namespace, **plan: object) -> pd.DataFrame:
     shrinkage = "auto" if options.shrinkage else 0
     full = Plan(
-        sizes=tuple(options.sizes), replications=options.replications, shrinkage=shrinkage, **plan
+        sizes=tuple(options.sizes),
+        replications=options.replications,
+        shrinkage=shrinkage,
+        screening=options.screening,
+        **plan,
     )
     return run_study(full, options.scheduler, show_progress)
 
@@ -132,7 +136,7 @@ def print_methods(title: str, results: pd.DataFrame) -> None:
         paper = PAPER_AUC.get((model, strength, n)) if p == 8 else None
         shares = (
             "–" if np.isnan(share) else f"{share:.0%}"
-            for share in vine[["found_share", "true_share"]]
+            for share in vine[["found_share", "true_share", "interacting_share"]]
         )
         distance = [f"{auc[TRUTH]:.3f}", f"{auc[TRUTH] - auc[VINE]:.3f}"]
         rows.append(
@@ -149,6 +153,7 @@ def print_methods(title: str, results: pd.DataFrame) -> None:
             "Edges",
             "True edges found",
             "Found edges true",
+            "Found pairs interact",
         ],
         rows,
         f"Mean test AUC over {results['replication'].nunique()} data sets at τ = 2, with the "
@@ -205,7 +210,7 @@ def score_split(table: pd.DataFrame, seed: int) -> tuple[pd.DataFrame, list]:
         X, y, test_size=0.25, stratify=y, random_state=seed
     )
     vines = {
-        VINE: fit_model(train, y_train, Settings(shrinkage=0)),
+        VINE: fit_model(train, y_train, Plan().settings),
         SHRUNK: fit_model(train, y_train, Settings()),
     }
     log_odds = {name: vine.decision_function(vine.values(test)) for name, vine in vines.items()}
@@ -264,6 +269,7 @@ def main() -> None:
         command.add_argument("--replications", type=int, default=replications)
         command.add_argument("--sizes", type=int, nargs="+", default=sizes)
         command.add_argument("--shrinkage", action="store_true", help="not the paper's method")
+        command.add_argument("--screening", choices=SCREENINGS, default="paper")
         command.set_defaults(run=run)
     command = commands.add_parser("real")
     command.add_argument("folder", type=Path)

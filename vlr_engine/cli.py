@@ -213,6 +213,8 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
     add("--monotone", type=_direction, metavar="COLUMN=up|down", action="append", help=way)
     add("--required", nargs=2, metavar="COLUMN", action="append", help="two that must interact")
     add("--forbidden", nargs=2, metavar="COLUMN", action="append", help="two that must not")
+    screening = "picks the next edge; paper, with --shrinkage 0, is the authors' method"
+    add("--screening", choices=["score", "paper"], help=screening)
     add("--connected", action="store_true", help="grow each tree from its first edge")
     add("--validation-fraction", type=float, metavar="SHARE", help="judges the edges")
 

@@ -66,6 +66,9 @@ class VineLogisticRegression(ClassifierMixin, Scoring, Explaining, Attributes, E
         What `sample_weight` holds: counts of identical cases, or weights whose scale means nothing.
     prevalence : float, optional
         The true share of positives, for a table that was sampled by outcome.
+    screening : "score" or "paper"
+        How the next copula edge is picked: by a score test of what a refit would gain, or by
+        plugging in each class's own copulas. "paper" with `shrinkage=0` is the authors' method.
 
     Attributes
     ----------
@@ -93,6 +96,7 @@ class VineLogisticRegression(ClassifierMixin, Scoring, Explaining, Attributes, E
         forbidden: Sequence[Any] | None = None,
         weight_kind: str = "frequency",
         prevalence: float | None = None,
+        screening: str = "score",
     ) -> None:
         self.tau = tau
         self.max_trees = max_trees
@@ -111,6 +115,7 @@ class VineLogisticRegression(ClassifierMixin, Scoring, Explaining, Attributes, E
         self.forbidden = forbidden
         self.weight_kind = weight_kind
         self.prevalence = prevalence
+        self.screening = screening
 
     @classmethod
     def from_model(cls, model: FittedModel) -> Self:

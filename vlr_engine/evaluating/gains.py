@@ -45,6 +45,7 @@ def without_interactions(settings: Settings) -> Settings:
         families=usual.families,
         interacting=None,
         connected=False,
+        screening=usual.screening,
         validation_fraction=0.0,
         structure=None,
         required=(),

@@ -24,7 +24,7 @@ TRUTH = "Best possible"
 MAIN_TAU = "2 (AIC)"
 """The τ at which the paper compares methods."""
 TAUS = ("1", "1.5", MAIN_TAU, "⅓ to BIC", "⅔ to BIC", "log n (BIC)")
-MEASURES = ["auc", "log_likelihood", "edges", "found_share", "true_share"]
+MEASURES = ["auc", "log_likelihood", "edges", "found_share", "true_share", "interacting_share"]
 _FEWEST_ROWS = 50
 
 
@@ -45,6 +45,7 @@ class Plan:
     taus: tuple[str, ...] = TAUS
     shrinkage: float | str = 0
     test_rows: int = 10_000
+    screening: str = "paper"
 
     def __post_init__(self) -> None:
         if not (self.models and self.sizes and self.replications > 0):
@@ -55,9 +56,22 @@ class Plan:
             raise InputError(f"taus must be one or more of {', '.join(TAUS)}.")
 
     @property
+    def settings(self) -> Settings:
+        return Settings(shrinkage=self.shrinkage, screening=self.screening)
+
+    @property
     def data_sets(self) -> list[tuple[int, int, int]]:
         """The model, replication and size of each."""
         return list(product(self.models, range(self.replications), self.sizes))
+
+    def draws(self, data_set: tuple[int, int, int]) -> tuple[Draw, Draw]:
+        """The training rows and the test rows."""
+        number, replication, n = data_set
+        shape = self.p, self.strength
+        return (
+            simulate(number, n, *shape, _seed(number, replication, n)),
+            _test_draw(number, self.test_rows, *shape, _seed(number, replication, 0)),
+        )
 
 
 def run_study(
@@ -68,9 +82,8 @@ def run_study(
 ) -> pd.DataFrame:
     """One row for each data set and `method`, and for the vine one for each `tau`.
 
-    `auc` and `log_likelihood` (a row) are on test rows. `found_share` is the share of true edges
-    that were selected, and `true_share` the share of the selected `edges` that are true; each is
-    NaN when there is nothing to divide by. Once `should_stop()`, it returns the data sets finished.
+    `auc` and `log_likelihood` (a row) are on test rows, and the vine has those of `recovery` too.
+    Once `should_stop()`, it returns the data sets finished.
     """
     # One replication after another, so that a stopped study covers every model and size.
     order = sorted(plan.data_sets, key=lambda data_set: data_set[1])
@@ -104,8 +117,7 @@ def fits_by_tau(draw: Draw, settings: Settings, taus: Sequence[float]) -> Iterat
 
 def _replicate(plan: Plan, data_set: tuple[int, int, int]) -> list[dict[str, Any]]:
     number, replication, n = data_set
-    train = simulate(number, n, plan.p, plan.strength, _seed(number, replication, n))
-    test = _test_draw(number, plan.test_rows, plan.p, plan.strength, _seed(number, replication, 0))
+    train, test = plan.draws(data_set)
     which = {
         "model": number,
         "strength": plan.strength,
@@ -125,23 +137,30 @@ def _replicate(plan: Plan, data_set: tuple[int, int, int]) -> list[dict[str, Any
 
     rows = []
     taus = {name: tau for name, tau in tau_values(n).items() if name in plan.taus}
-    fits = fits_by_tau(train, Settings(shrinkage=plan.shrinkage), list(taus.values()))
+    fits = fits_by_tau(train, plan.settings, list(taus.values()))
     for name, model in zip(taus, fits, strict=True):
         vine = row(VINE, model.decision_function(model.values(test.X)))
-        rows.append(vine | {"tau": name} | _recovery(model, train))
+        rows.append(vine | {"tau": name} | recovery(model, train))
     for method, fit in PAPER_RIVALS.items():
         rows.append(row(method, fit(train.X.to_numpy(), train.y)(test.X.to_numpy())))
     return [*rows, row(TRUTH, test.log_odds)]
 
 
-def _recovery(model: FittedModel, draw: Draw) -> dict[str, float]:
-    """An edge counts as found only with the same two columns and the same conditioning ones."""
+def recovery(model: FittedModel, draw: Draw) -> dict[str, float]:
+    """How the selected `edges` compare with the true ones. A share of nothing is NaN.
+
+    `found_share` is of the true edges, and `true_share` of the selected: both ask for the same two
+    columns and the same conditioning ones. `interacting_share` of the selected edges join two
+    columns that interact in the true log-odds, which holds for any vine that describes them.
+    """
     selected, true = ({edge.key for edge in edges} for edges in (model.log_odds.edges, draw.edges))
     both = len(selected & true)
+    interacting = sum(any(pair <= edge.variables for edge in draw.edges) for pair, _ in selected)
     return {
         "edges": len(selected),
         "found_share": both / len(true) if true else math.nan,
         "true_share": both / len(selected) if selected else math.nan,
+        "interacting_share": interacting / len(selected) if selected else math.nan,
     }
 
 

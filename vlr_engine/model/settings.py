@@ -14,6 +14,7 @@ from vlr_engine.tables.weights import WEIGHT_KINDS
 Shape = tuple[str, int]
 """A family and its rotation."""
 INTERACTION_KINDS = ("copula", "free")
+SCREENINGS = ("score", "paper")
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Settings:
     forbidden: tuple[tuple[str, str], ...] = ()
     weight_kind: str = "frequency"
     prevalence: float | None = None
+    screening: str = "score"
 
     def __post_init__(self) -> None:
         if self.tau not in ("aic", "bic") and not _between(self.tau, 0, math.inf):
@@ -71,6 +73,8 @@ class Settings:
             )
         if self.pairs not in ("copula", "all"):
             raise InputError(f'pairs must be "copula" or "all", not {self.pairs!r}.')
+        if self.screening not in SCREENINGS:
+            raise InputError(f'screening must be "score" or "paper", not {self.screening!r}.')
         if isinstance(self.special, str) and self.special != "auto":
             raise InputError(
                 f'special must be "auto" or a list of codes for each column, not {self.special!r}.'

@@ -147,6 +147,7 @@ def _settings(settings: Settings, data: Dataset | None) -> str:
         "/".join(settings.families): set(settings.families) != set(usual.families),
         "kinds changed": bool(settings.kinds),
         "chosen columns interact": settings.interacting is not None,
+        "the paper's screening": settings.screening == "paper",
         "connected trees": settings.connected,
         "validation set": settings.validation_fraction > 0,
         "directions": bool(settings.monotone),
