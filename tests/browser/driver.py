@@ -34,13 +34,13 @@ _IDLE = """() => {
 
 
 @contextmanager
-def running_server(script=None, folder=DASHBOARD):
+def running_server(script=None, folder=DASHBOARD, flags=()):
     """Yield the URL of a new server on a free loopback port: the dashboard, or another script."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     if script is None:
-        command = ["-c", f"from vlr_engine.launcher import serve; serve({port}, False)"]
+        command = ["-m", "vlr_engine.cli", f"--port={port}", "--no-browser", *map(str, flags)]
     else:
         command = ["-m", "streamlit", "run", str(script), f"--server.port={port}"]
         command.append("--server.headless=true")

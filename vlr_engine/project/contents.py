@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from vlr_engine.explaining.privacy import private_model
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.structure import Edge
@@ -50,7 +51,7 @@ class Project:
         """The fit on show and nothing else. Without rows, there is none left that could leak."""
         fit = self.fit
         if not with_rows:
-            return self.of(fit.model, name=fit.name)
+            return self.of(private_model(fit.model), name=fit.name)
         same = fit.data and self.data and fit.data.table is self.data.table
         return replace(
             self,

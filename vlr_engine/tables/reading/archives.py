@@ -53,6 +53,8 @@ def _inside(data: bytes, notes: list[str]) -> bytes | None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if not _PARTS_OF_A_WORKBOOK.isdisjoint(archive.namelist()):
             return None
+        if archive.namelist()[:1] == ["project.json"]:
+            raise InputError("This is a project file. Open it with Open project, or vlr --open.")
         members = [each for each in archive.infolist() if _may_be_a_table(each)]
         if len(members) != 1:
             held = listing([each.filename for each in members]) or "no table"
