@@ -7,6 +7,7 @@ scores the whole table. With VLR_POSTGRES set, it runs in PostgreSQL too.
 """
 
 import argparse
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -79,6 +80,7 @@ def main() -> None:
     parser.add_argument("--rows", type=int, help="the most rows to fit to; default: all")
     parser.add_argument("--tables", nargs="+", help="file names; default: all")
     options = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)
     found = results(options)
     first = next(found)
     rows = (

@@ -187,7 +187,7 @@ class _Grid:
                 break
         columns = 1 + max(column for column, _ in cells.values())
         gap = float(np.clip((width - columns * box_width) / max(columns - 1, 1), gap, gap + 70))
-        between = max(label[1], 20) + 4 if upright else 14
+        between = max(label[1], 20) + 2 * _CLEARANCE if upright else 14
         row_height = max(box[1] + between, label[1] + 2 * _CLEARANCE + 2)
         return cls(cells, (box_width, box[1]), label, gap, row_height)
 

@@ -177,13 +177,18 @@ def total(parts: Iterable[Value]) -> Sql:
     """The sum, with its constants gathered at the end."""
     parts = list(parts)
     summands = [part for part in parts if isinstance(part, Sql) and part.code != "0"]
-    constant = sum(part for part in parts if not isinstance(part, Sql))
+    constant = round(sum(part for part in parts if not isinstance(part, Sql)), _DIGITS)
     while len(summands) > _MOST_SUMMANDS:
         group = total(summands[:_MOST_SUMMANDS])._within(_ATOM)
         summands = [*summands[_MOST_SUMMANDS:], group]
     if not summands:
         return number(constant)
-    return sum(summands[1:], summands[0]) + constant
+    result = sum(summands[1:], summands[0]) + constant
+    if len(result.code) <= _WIDTH:
+        return result
+    start = Sql("")  # adding to it leaves a summand with its sign
+    lines = [summands[0]._within(_SUM), *(start + part for part in [*summands[1:], constant])]
+    return _joined("\n", [line for line in lines if line.code], _SUM)
 
 
 def indented(code: str) -> str:

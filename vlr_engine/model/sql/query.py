@@ -97,5 +97,5 @@ def _label_effect(model: FittedModel, row: Row, index: int) -> Sql:
     levels = range(len(cell.column.levels))
     values = np.tile([column.fill for column in model.encoder.columns], (len(levels) + 2, 1))
     values[:, index] = [*levels, np.nan, UNSEEN]
-    *known, gap, unseen = model.effect_values(values)[:, index].tolist()
+    *known, gap, unseen = model.effect_values(values)[:, index].round(12).tolist()
     return cell.lookup(levels, known, gap, unseen)
