@@ -53,7 +53,7 @@ def _run(options: argparse.Namespace) -> None:
 
 def _refuse_to_overwrite_input(options: argparse.Namespace) -> None:
     taken = [getattr(options, name, None) for name in ("table", "model", "test_table")]
-    for flag in ("out", "report"):
+    for flag in ("out", "report", "project"):
         if (path := getattr(options, flag, None)) is None:
             continue
         out = Path(path).resolve()
@@ -162,6 +162,7 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--target", required=True, metavar="COLUMN", help="the outcome")
     add("--out", required=True, metavar="FILE", help="the model file to write")
+    add("--project", metavar="FILE", help="also write the table with its fit, for vlr --open")
     positive = "a positive outcome; may be repeated"
     add("--positive", metavar="LABEL", action="append", default=[], help=positive)
     add("--threshold", type=float, default=0.5, help="the probability that decides positive")

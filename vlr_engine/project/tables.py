@@ -15,7 +15,6 @@ from vlr_engine.tables.reading import limits
 from vlr_engine.tables.written import Written, attach, written_for
 
 _LEFT_OUT, _TRAINING, _TEST = range(3)
-_MOST_TEST_SHARE = 0.95
 
 
 class _Written(Part):
@@ -110,7 +109,7 @@ class StoredDataset(Part):
         second = range(1) if data.test_file is None else range(1, len(data.table))
         if not (
             len(roles) == len(data.table)
-            and 0 <= data.test_share <= _MOST_TEST_SHARE
+            and 0 <= data.test_share < 1
             and 0 <= data.seed < 2**53
             and data.test_file_rows in second
         ):

@@ -8,7 +8,7 @@ import streamlit as st
 from pages.parts.widgets import plain
 from vlr_engine.explaining.grids import levels_in_order
 from vlr_engine.explaining.standing import round_step
-from vlr_engine.tables.columns import LARGEST_NUMBER, UNSEEN, Column
+from vlr_engine.tables.columns import LARGEST_NUMBER, UNSEEN, Column, show_code
 
 
 def value_input(
@@ -39,6 +39,7 @@ def value_input(
             step=round_step(column),
             format="%.10g",
             placeholder="missing",
+            help=_about_codes(column),
             key=key,
             on_change=changed,
         )
@@ -52,3 +53,8 @@ def value_input(
             key=key,
             on_change=changed,
         )
+
+
+def _about_codes(column: Column) -> str | None:
+    named = (f"{show_code(code)} {column.entry.name_of(code)}".strip() for code in column.codes)
+    return plain(f"Codes, not amounts: {'; '.join(named)}.") if column.codes else None

@@ -1,5 +1,6 @@
 """A case of the visitor's own, typed in value by value."""
 
+import math
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -13,6 +14,7 @@ from pages.parts.visitor import kept
 from pages.parts.workspace import Workspace
 from vlr_engine.explaining.cases import Cases
 from vlr_engine.explaining.importance import columns_by_weight
+from vlr_engine.explaining.standing import round_step
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import Column
 
@@ -47,6 +49,14 @@ def _form(model: FittedModel) -> _Form:
     return form
 
 
+def _typical(column: Column) -> float:
+    """The commonest label, or the median in no more digits than anyone would type."""
+    if not column.is_numeric:
+        return column.fill
+    short = round(column.fill, 1 - math.floor(math.log10(round_step(column))))
+    return column.fill if column.whole or short in column.codes else short
+
+
 def has_rows(workspace: Workspace) -> bool:
     """Whether this visitor has any rows to choose from."""
     return allows("rows") or bool(workspace.new_rows and workspace.explaining_new_rows)
@@ -70,7 +80,7 @@ def typing_switch(workspace: Workspace) -> None:
 
 def typed_case(model: FittedModel) -> Cases:
     typed, columns = _form(model).values, model.encoder.columns
-    row = np.array([[typed.get(j, column.fill) for j, column in enumerate(columns)]])
+    row = np.array([[typed.get(j, _typical(column)) for j, column in enumerate(columns)]])
     left = len(columns) - len(typed)
     role = f"{left} of its {len(columns)} values left as typical" if left else "typed in"
     role = role if typed else "type your own values in the side panel"
@@ -106,7 +116,7 @@ def show_form(model: FittedModel) -> None:
 def _show_input(column: Column, index: int, form: _Form) -> None:
     value_input(
         column,
-        form.values.get(index, column.fill),
+        form.values.get(index, _typical(column)),
         partial(form.values.__setitem__, index),
         key=f"explain-typed-{index}-{form.version}",
         note="" if index in form.values else "typical",
