@@ -22,7 +22,7 @@ class _Written(Part):
     cells: Stored | None
     plain: bool
     mark: Literal[".", ","] | None
-    mark_source: Literal["given", "shown", "usual"]
+    mark_source: Literal["given", "shown", "others", "usual"]
     behind_labels: Stored | None
 
 

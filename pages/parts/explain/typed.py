@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -19,6 +20,7 @@ from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import Column
 
 _FIRST_COLUMNS = 12
+_MOST_UNSEEN = 30
 
 
 class TypedCase(Cases):
@@ -107,9 +109,11 @@ def show_form(model: FittedModel) -> None:
         for index in order[:_FIRST_COLUMNS]:
             _show_input(model.encoder.columns[index], index, form)
         if rest := order[_FIRST_COLUMNS:]:
-            fold = st.expander(f"{len(rest):,} more", key="explain-typed-more", on_change="rerun")
+            # Hundreds of inputs would slow every redraw, so they wait until the fold is opened.
+            lazy: Any = "rerun" if len(rest) > _MOST_UNSEEN else "ignore"
+            fold = st.expander(f"{len(rest):,} more", key="explain-typed-more", on_change=lazy)
             with fold:
-                for index in rest if fold.open else ():
+                for index in () if fold.open is False else rest:
                     _show_input(model.encoder.columns[index], index, form)
 
 
