@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts import project_file
-from pages.parts.data import columns, findings, source, usage
+from pages.parts.data import columns, findings, source, usage, words
 from pages.parts.fitting import start_fit
 from pages.parts.frame import open_page
 from pages.parts.sections import section_picker
@@ -48,8 +48,10 @@ with view:
         if workspace.example:
             st.caption(f"An example. {plain(EXAMPLES[workspace.example].description)}")
         overviews = columns.column_overviews(workspace)
-        st.markdown(findings.summary(data, overviews))
+        st.markdown(findings.summary(data, overviews, workspace.dictionary))
         findings.show_warnings(workspace, overviews)
+    with st.container(gap="xsmall"):
+        words.show_words(workspace, overviews)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         section = section_picker(

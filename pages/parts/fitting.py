@@ -87,7 +87,10 @@ def _start(workspace: Workspace, settings: Settings, use: Callable[[Fit], None])
         def tell(step: Step, name: str) -> None:
             verdict = "kept" if step.kept else f"short of {step.needed:.1f}"
             where = f"Tree {step.tree}" if step.link else "Free term"
-            report(None, f"{where}: {name} gains {step.gain:,.1f}, {verdict}")
+            report(
+                None,
+                f"{where}: {workspace.dictionary.term(name)} gains {step.gain:,.1f}, {verdict}",
+            )
 
         def should_stop() -> bool:
             return report.should_stop() or workspace.awaited is not ticket

@@ -75,7 +75,7 @@ class Fit(SavedFit):
 
         So it must depend on the model and `data` alone, and never be changed.
         """
-        if not (self.data and self.is_public) or self.model.dictionary:
+        if not (self.data and self.is_public) or (self.model.dictionary and not wordless):
             return self.result(name, compute, wordless=wordless)
         model = self.model
         key = repr((name, self.data.name, self.data.choices, model.settings, model.training.loglik))

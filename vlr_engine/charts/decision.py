@@ -211,4 +211,4 @@ def row_tree(
                 free=model.interactions[index].kind == "free",
             )
         )
-    return vine_tree(drawn, model.encoder.names, tree, width=width, selected=selected)
+    return vine_tree(drawn, model.encoder.labels, tree, width=width, selected=selected)

@@ -61,7 +61,7 @@ def model_tree(
         text = "\n".join(f"{c.label} {c.kendall_tau:+z.2f}" for c in copulas)
         hover = "\n".join([*taus, size])
         drawn.append(DrawnEdge(edge, thickness, ACCENT, text, hover, label_colours=CLASS_COLOURS))
-    return vine_tree(drawn, model.encoder.names, tree, width=width, selected=selected)
+    return vine_tree(drawn, model.encoder.labels, tree, width=width, selected=selected)
 
 
 def tree_reading(model: FittedModel, tree: int) -> str:

@@ -20,7 +20,7 @@ def effect_panels(
     effects: Sequence[Effect], positive: str, across: int = 3, legend: str | None = None
 ) -> go.Figure:
     """`positive` names the class whose log-odds they move."""
-    figure, places = panel_grid([effect.column.name for effect in effects], across, 170)
+    figure, places = panel_grid([effect.column.heading for effect in effects], across, 170)
     room = 150 // max(min(across, len(effects)), 1)
     from_average = any(effect.from_average for effect in effects)
     for effect, place in zip(effects, places, strict=True):

@@ -60,7 +60,7 @@ def pair_chart(view: PairView, height: int = 370, *, with_log_odds: bool = True)
 
 def rates_chart(view: PairView, rates: Rates, height: int = 370) -> go.Figure:
     """A table of the share of positives, coloured by how far that is from the share overall."""
-    x_title, y_title = (label(side.column.name, 44) for side in (view.x, view.y))
+    x_title, y_title = (label(side.column.heading, 44) for side in (view.x, view.y))
     figure = new_figure(_height(view, height), x_title=x_title, y_title=y_title)
     positive, off = label(view.classes[1], 24), np.nan_to_num(rates.shares - rates.overall)
     roomy = len(rates.y) <= 8 and len(rates.x) <= 7
@@ -105,7 +105,7 @@ def _ruler(side: Side) -> Ruler:
 
 
 def _title(side: Side, ruler: Ruler) -> str:
-    return label(side.column.name, 44) + " (uneven scale)" * ruler.stretched
+    return label(side.column.heading, 44) + " (uneven scale)" * ruler.stretched
 
 
 def _height(view: PairView, least: int) -> int:
@@ -139,7 +139,7 @@ def _add_curves(
             y=np.where(seen, y, np.nan)[joined],
             mode="lines",
             line={"color": colour, "width": 2.5, "shape": shape},
-            name=name if level else f"{label(view.y.column.name, 20)}: {name}",
+            name=name if level else f"{label(view.y.column.label, 20)}: {name}",
             legendgroup=str(level),
             hovertext=hovers[level, joined],
             hoverinfo="text",
@@ -237,7 +237,7 @@ def _rows_axis(names: list[str], downwards: bool) -> dict[str, Any]:
 
 def _hovers(view: PairView) -> list[list[str]]:
     x, y = (
-        [f"{label(side.column.name, 44)}: {label(side.column.show(v), 44)}" for v in side.at]
+        [f"{label(side.column.label, 44)}: {label(side.column.show(v), 44)}" for v in side.at]
         for side in (view.x, view.y)
     )
     return [

@@ -60,6 +60,11 @@ class Ruler:
         names = [self.column.show(value) for value in self.slots]
         if not len(self.numbers):
             return _label_axis(names, room)
+        if len(self.numbers) <= MOST_NAMED and all(map(self.column.entry.name_of, self.numbers)):
+            names = [*map(self.column.show, self.numbers), *names]
+            ticks = label_ticks(names, room)
+            del ticks["range"]
+            return ticks | {"tickvals": [*self._places, *self._slot_places]}
         if not (names or self.stretched):
             narrow = self.column.whole and np.ptp(self.numbers) <= _FEW_WHOLE
             return {"dtick": 1} if narrow else {}

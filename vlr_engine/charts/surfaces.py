@@ -31,7 +31,7 @@ def surface_contour(
     surface: Surface, height: int = 400, *, with_log_odds: bool = True
 ) -> go.Figure:
     """Colour for the term's value, fading where there are no data, under a sample of rows."""
-    first, second = (label(column.name, 44) for column in surface.columns)
+    first, second = (label(column.heading, 44) for column in surface.columns)
     figure = new_figure(height, x_title=first, y_title=second)
     limit, stepped = surface.limit, any(map(is_stepped, surface.columns))
     figure.add_heatmap(
@@ -111,7 +111,7 @@ def surface_3d(surface: Surface, height: int = 400, *, with_log_odds: bool = Tru
             name=name,
             hovertemplate=_hover(surface, "z"),
         )
-    first, second = (_scene_text(column.name, 24) for column in surface.columns)
+    first, second = (_scene_text(column.heading, 24) for column in surface.columns)
     upwards = "log-odds" if with_log_odds else f"towards {_scene_text(surface.classes[1], 16)}"
     scene = {
         "xaxis": _scene_axis(first, surface.x[0], surface.x[-1]) | _ticks(surface, 0),
@@ -211,7 +211,7 @@ def named_markers(
 def _hover(surface: Surface, value: str) -> str:
     """A place in a strip is no number, so an axis that has one is not read out."""
     lines = [
-        f"{label(column.name, 44)}: %{{{axis}:,.4~r}}<br>"
+        f"{label(column.heading, 44)}: %{{{axis}:,.4~r}}<br>"
         for column, axis, strips in zip(surface.columns, "xy", surface.strips, strict=True)
         if not strips
     ]

@@ -18,7 +18,7 @@ class Attributes(ModelHolder):
 
     def coefficient_table(self, level: float = 0.95) -> pd.DataFrame:
         """A DataFrame of the intercept and coefficients, with errors and intervals at `level`."""
-        return inference.coefficient_table(self._model, level)
+        return inference.coefficient_table(self._model.unworded, level)
 
     @property
     def intercept_(self) -> Floats:
@@ -53,7 +53,7 @@ class Attributes(ModelHolder):
     @property
     def path_(self) -> pd.DataFrame:
         """Every edge tried: those kept, and the one that ended each tree."""
-        return inference.path_table(self._model)
+        return inference.path_table(self._model.unworded)
 
     @property
     def vine_columns_(self) -> list[str]:
@@ -61,7 +61,7 @@ class Attributes(ModelHolder):
         return list(copula_features(self._model.encoder))
 
     def _coefficients(self) -> list[tuple[str, float]]:
-        encoder, values = self._model.encoder, self._model.log_odds.coefficients
+        encoder, values = self._model.unworded.encoder, self._model.log_odds.coefficients
         features = dict(zip(encoder.names, encoder.features_of, strict=True))
         found = []
         for name, kind in encoder.kinds.items():

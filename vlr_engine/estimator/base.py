@@ -36,7 +36,7 @@ class ModelHolder(BaseEstimator):
 
     def _holding(self, model: FittedModel) -> Self:
         self.model_ = model
-        outcome = model.outcome
+        outcome = model.unworded.outcome
         values = (*outcome.negative_values, *outcome.positive_values)
         self.classes_ = np.array(model.classes or (values if len(values) == 2 else outcome.labels))
         self.n_features_in_ = len(model.encoder.kinds)

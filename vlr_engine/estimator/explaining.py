@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from vlr_engine.estimator.base import ModelHolder
+from vlr_engine.explaining.advice import Advice
 from vlr_engine.explaining.contributions import Explanation, explain
 from vlr_engine.explaining.counterfactuals import Counterfactual, Limit, counterfactuals
 from vlr_engine.explaining.directions import directions
@@ -22,7 +23,7 @@ class Explaining(ModelHolder):
         "term": the formula's own terms, centred. By "feature": each column's Shapley value.
         """
         table = self._table(X)
-        return explain(self._model, self._checked(table), by, index=table.index)
+        return explain(self._model.unworded, self._checked(table), by, index=table.index)
 
     def reasons(self, X: Any, row: int = 0, by: str = "effect", count: int = 3) -> list[Reason]:
         """What pushed the row at this position most each way: up to `count` parts of `explain` for
@@ -34,10 +35,18 @@ class Explaining(ModelHolder):
     ) -> list[Counterfactual]:
         """Up to `count` small changes that flip the decision for the row at this position.
 
-        `limits` maps a column's name to "fixed", "up" or "down". The list is empty if no change
-        within them was found.
+        `limits` maps a column's name to "fixed", "up", "down" or "free". The others keep the
+        dictionary's, by which sex, age and the like start as fixed. The list is empty if no change
+        within the limits was found.
         """
         return counterfactuals(self._model, self._row(X, row), limits, count)
+
+    def advice(
+        self, X: Any, row: int = 0, limits: Mapping[str, Limit] | None = None, count: int = 3
+    ) -> Advice:
+        """The `counterfactuals` as `.proposals`, worded for a listener by `str`: as a way to the
+        wanted class or, for a row that has it, as how close the decision was."""
+        return Advice.of(self._model, self._row(X, row), limits, count)
 
     def directions(self, X: Any = None, sample_weight: Any = None) -> pd.DataFrame:
         """For each number, which way more of it moves the probability, and how often it does not.

@@ -71,4 +71,6 @@ class Scoring(ModelHolder):
 
     def _drift(self, X: Any, sample_weight: Any) -> Drift:
         values = self._model.values(self._table(X))
-        return Drift.of(self._model, values, Sampling.of(len(values), sample_weight).weights)
+        return Drift.of(
+            self._model.unworded, values, Sampling.of(len(values), sample_weight).weights
+        )

@@ -18,6 +18,7 @@ from vlr_engine.evaluating.rivals import RIVALS, VINE
 from vlr_engine.fitting.sampled import sampling_under
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.dictionary import Entry
 from vlr_engine.tables.sampling import INDEPENDENT, Sampling, has_both_classes
 
 
@@ -72,8 +73,11 @@ class JudgedRows:
     def confusion(self, threshold: float) -> Confusion:
         return Confusion.at(threshold, self.y, self.probability, self.sampling)
 
-    def by_group(self, name: str, threshold: float) -> pd.DataFrame:
-        return by_group(self.table[name], self.y, self.probability, threshold, self.sampling)
+    def by_group(self, name: str, threshold: float, entry: Entry | None = None) -> pd.DataFrame:
+        """The groups bear the names that `entry` gives them, if those keep them apart."""
+        groups = by_group(self.table[name], self.y, self.probability, threshold, self.sampling)
+        named = groups.rename(lambda value: (entry and entry.name_of(value)) or value)
+        return named if named.index.is_unique else groups
 
     def how_counted(self) -> str:
         """Sentences on the weights and groups behind the figures; empty if there are none."""

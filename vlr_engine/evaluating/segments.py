@@ -1,6 +1,6 @@
 """Simple conditions on one column, from which segments of rows are made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from vlr_engine.arrays import Bools, Floats
 from vlr_engine.errors import InputError
 from vlr_engine.tables.cells import tidy_column, to_numbers
 from vlr_engine.tables.dates import date_order
+from vlr_engine.tables.dictionary import Entry
 from vlr_engine.tables.labels import as_labels, label_of
 
 _MOST_LABELS = 20
@@ -34,9 +35,21 @@ class Condition:
 
 
 def conditions_on(
-    name: str, cells: pd.Series, kind: str, codes: tuple[float, ...] = ()
+    name: str,
+    cells: pd.Series,
+    kind: str,
+    codes: tuple[float, ...] = (),
+    entry: Entry | None = None,
 ) -> list[Condition]:
     """Tails and bands of numbers or dates, the commonest labels, special codes, and gaps."""
+    entry = entry or Entry()
+    found = _conditions(entry.label or name, cells, kind, codes, entry)
+    return [replace(condition, column=name) for condition in found]
+
+
+def _conditions(
+    name: str, cells: pd.Series, kind: str, codes: tuple[float, ...], entry: Entry
+) -> list[Condition]:
     if kind == "date":
         try:
             values = date_order(cells, name)
@@ -48,11 +61,14 @@ def conditions_on(
         places, labels = as_labels(cells)
         values = np.where(places < 0, np.nan, places)
         common = np.argsort(-np.bincount(places + 1)[1:], kind="stable")[:_MOST_LABELS]
-        found = [_equal(name, values, place, labels[place]) for place in common]
+        found = [
+            _equal(name, values, place, entry.name_of(labels[place]) or labels[place])
+            for place in common
+        ]
     else:
         values = to_numbers(cells)
-        found = [_equal(name, values, code, _number(code)) for code in codes]
-        found += _number_ranges(name, np.where(np.isin(values, codes), np.nan, values))
+        found = [_equal(name, values, code, entry.name_of(code) or _number(code)) for code in codes]
+        found += _number_ranges(name, np.where(np.isin(values, codes), np.nan, values), entry)
     return [*found, Condition(name, f"{name} is missing", values)]
 
 
@@ -60,16 +76,21 @@ def _equal(name: str, values: Floats, value: float, label: str) -> Condition:
     return Condition(name, f"{name} is {label}", values, (np.nextafter(value, -np.inf), value))
 
 
-def _number_ranges(name: str, values: Floats) -> list[Condition]:
+def _number_ranges(name: str, values: Floats, entry: Entry) -> list[Condition]:
+    def said(value: float) -> str:
+        return entry.with_unit(_number(value))
+
     known = values[~np.isnan(values)]
     if len(distinct := np.unique(known)) <= _FEW_NUMBERS:
-        return [_equal(name, values, value, _number(value)) for value in distinct]
+        return [
+            _equal(name, values, value, entry.name_of(value) or said(value)) for value in distinct
+        ]
     cuts = np.quantile(known, _CUTS, method="lower")
     # Round cuts, so that the sentence says exactly which rows are meant.
     step = np.diff(np.unique([*cuts, distinct[0], distinct[-1]])).min()
     digits = 1 - int(np.floor(np.log10(step)))
     rounded = [round(float(cut), digits) for cut in cuts]
-    return _ranges(name, values, rounded, list(map(_number, rounded)), ("is at most", "is above"))
+    return _ranges(name, values, rounded, list(map(said, rounded)), ("is at most", "is above"))
 
 
 def _date_ranges(name: str, cells: pd.Series, values: Floats) -> list[Condition]:

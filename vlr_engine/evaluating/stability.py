@@ -14,6 +14,7 @@ from vlr_engine.evaluating.terms import NamedEdge, named_edges
 from vlr_engine.fitting.sampled import fit_sampled, sampling_under
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.settings import Settings
+from vlr_engine.tables.dictionary import Dictionary
 from vlr_engine.tables.sampling import Sampling
 
 _STEADY = 0.9
@@ -85,10 +86,11 @@ def summary(stability: pd.DataFrame, refits: int, emphasis: str = "") -> str:
     )
 
 
-def steadiest(stability: pd.DataFrame) -> pd.DataFrame:
-    """The model's own edges, and the few others that refits select most."""
+def steadiest(stability: pd.DataFrame, dictionary: Dictionary | None = None) -> pd.DataFrame:
+    """The model's own edges, and the few others that refits select most, in these words."""
     own = stability["in_model"]
-    return stability[own | ((~own).cumsum() <= _MOST_OTHERS)]
+    shown = stability[own | ((~own).cumsum() <= _MOST_OTHERS)]
+    return shown.assign(edge=shown["edge"].map(dictionary.term)) if dictionary else shown
 
 
 def _refit(

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 
 import pandas as pd
 
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.named_edges import interactions
+from vlr_engine.tables.dictionary import Dictionary
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,8 @@ def named_edges(model: FittedModel) -> list[NamedEdge]:
 def importances_side_by_side(models: Mapping[str, FittedModel], by: str = "term") -> pd.DataFrame:
     """Each term's or "effect"'s importance in each model, NaN where it is absent; largest first."""
     columns: dict[str, dict[str | NamedEdge, float]] = {}
-    for name, model in models.items():
+    words = reduce(or_, (model.dictionary for model in reversed([*models.values()])), Dictionary())
+    for name, model in ((name, model.unworded) for name, model in models.items()):
         main = [term.name for term in model.terms if not term.is_interaction]
         main, sizes = (
             (model.encoder.names, model.effect_importances)
@@ -42,7 +46,7 @@ def importances_side_by_side(models: Mapping[str, FittedModel], by: str = "term"
     keys = dict.fromkeys(key for column in columns.values() for key in column)
     table = pd.DataFrame(
         [[column.get(key) for column in columns.values()] for key in keys],
-        index=[key if isinstance(key, str) else key.label for key in keys],
+        index=[words.term(key if isinstance(key, str) else key.label) for key in keys],
         columns=list(columns),
         dtype=float,
     )

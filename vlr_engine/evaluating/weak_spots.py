@@ -165,11 +165,13 @@ def _conditions(model: FittedModel, rows: JudgedRows) -> list[Condition]:
         if name not in taken and len(found) < _MOST_LEFT_OUT:
             kind = infer_kind(name, tidy_column(cells))
             if kind not in ("id", "text", "constant") and not _is_design(cells, rows):
-                found.append(conditions_on(name, cells, kind))
+                found.append(conditions_on(name, cells, kind, (), model.dictionary[name]))
     order = np.argsort(-model.effect_importances[: len(used)], kind="stable")
     for index in order[: _MOST_COLUMNS - len(found)]:
         column = encoder.columns[index]
-        found.append(conditions_on(column.name, used[index], column.kind, column.codes))
+        found.append(
+            conditions_on(column.name, used[index], column.kind, column.codes, column.entry)
+        )
     copies = rows.sampling.copies(len(rows.y))
     return [
         condition

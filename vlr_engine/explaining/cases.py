@@ -72,7 +72,7 @@ class Cases:
         """`first` is the position of row 0, if these rows are cut from a longer table."""
         if self.ids is None or pd.isna(self.ids.iloc[row]):
             return f"Row {first + row + 1:,}"
-        return f"{self.ids.name} {self.id_of(row)}"
+        return f"{self.model.dictionary.label(str(self.ids.name))} {self.id_of(row)}"
 
     def role_of(self, row: int) -> str:
         return self.role if self.data is None else _ROLES[self._roles[row]]
@@ -128,8 +128,8 @@ class Cases:
         order = dict.fromkeys([*([] if first is None else [first]), *columns_by_weight(model)])
         for index in list(order)[:_MOST_COLUMNS_LISTED]:
             column, own = model.encoder.columns[index], self.values[rows, index]
-            taken = column.name in (ID, PROBABILITY, OUTCOME, _ROLE)
-            name = f"{column.name} (input)" if taken else column.name
+            taken = column.label in (ID, PROBABILITY, OUTCOME, _ROLE)
+            name = f"{column.label} (input)" if taken else column.label
             cells[name] = own if column.is_numeric else [column.show(value) for value in own]
         return pd.DataFrame(cells)
 

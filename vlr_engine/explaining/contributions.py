@@ -1,6 +1,7 @@
 """Split each row's log-odds into parts that add up exactly."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,8 @@ class Explanation:
     centred: bool
     model: FittedModel
     values: Floats
+    emptied: tuple[int, ...] = ()
+    """The parts that were folded into others, and are left as zero."""
 
     def term(self, part: int) -> Term | None:
         """The term behind a column of `contributions`; None if that stands for a whole column."""
@@ -31,6 +34,16 @@ class Explanation:
             return self.model.terms[part]
         columns = len(self.model.encoder.columns)
         return self.model.interactions[part - columns] if part >= columns else None
+
+    def with_gaps_folded(self) -> Self:
+        """By term, each "is missing" term is added to its column's own. By effect it is already."""
+        terms, parts, emptied = self.model.terms, self.contributions.copy(), []
+        for gap in range(1, len(terms) if self.by == "term" else 0):
+            if terms[gap].kind == "missing" and terms[gap - 1].columns == terms[gap].columns:
+                parts.iloc[:, gap - 1] += parts.iloc[:, gap]
+                parts.iloc[:, gap] = 0.0
+                emptied.append(gap)
+        return replace(self, contributions=parts, emptied=tuple(emptied))
 
     @property
     def log_odds(self) -> Floats:
@@ -63,7 +76,7 @@ def explain(
         baseline = model.baseline if centred else model.log_odds.intercept
         names = [term.name for term in model.terms]
     elif by == "feature":
-        parts, names, centred = shapley_values(model, values), model.encoder.names, True
+        parts, names, centred = shapley_values(model, values), model.encoder.labels, True
         baseline = float(np.mean(model.decision_function(model.background)))
     else:
         raise InputError(f'by must be "effect", "term" or "feature", not {by!r}.')

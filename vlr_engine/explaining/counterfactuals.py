@@ -6,7 +6,7 @@ Every candidate is scored by the model itself.
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import logit
@@ -20,6 +20,7 @@ from vlr_engine.explaining.region import Region
 from vlr_engine.explaining.standing import absent, spread
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import Column
+from vlr_engine.tables.dictionary import Entry
 from vlr_engine.tables.labels import quoted
 
 LIMITS: dict[Limit, str] = {
@@ -38,12 +39,16 @@ _MOST_CHANGES = 12
 
 @dataclass(frozen=True)
 class Change:
-    """`before` and `after` are numbers (NaN for a gap), or a category's labels."""
+    """`before` and `after` are numbers (NaN for a gap), or a category's labels.
+
+    They and `column` are as in the table, and the two texts are in the listener's words.
+    """
 
     column: str
     before: float | str
     after: float | str
     text: str
+    in_hindsight: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +67,13 @@ def counterfactuals(
 ) -> list[Counterfactual]:
     """Up to `count` different ways to flip the decision, the smallest first; none if none is found.
 
-    `limits` says of a column that it is "fixed", or may only go "up" or "down". The gap of a column
-    without a limit may be filled, with its typical value only. A special code is never changed or
-    proposed, and dummy columns of one category change together.
+    `limits` says of a column that it is "fixed", may only go "up" or "down", or is "free". The
+    others keep their own `Column.limit`. The gap of a free column may be filled, with its typical
+    value only. A special code is never changed or proposed, and dummy columns of one category
+    change together.
     """
     check_count(count)
-    moves = Moves(model, row, _checked(model, limits or {}))
+    moves = Moves(model, row, limits_in_force(model, limits or {}))
     search = _Search(model, moves)
     found = search.flips(count)
     chosen: list[Floats] = []
@@ -89,14 +95,15 @@ def counterfactuals(
 
 def changes_between(model: FittedModel, before: Floats, after: Floats) -> tuple[Change, ...]:
     def cell(column: Column, value: float) -> float | str:
-        return float(value) if column.is_numeric else column.show(value)
+        return float(value) if column.is_numeric else replace(column, entry=Entry()).show(value)
 
     return tuple(
         Change(
             column.name,
             cell(column, old),
             cell(column, new),
-            f"{column.name}: {column.show(old)} → {column.show(new)}",
+            f"{column.label}: {column.show(old)} → {column.show(new)}",
+            f"{column.label}: {column.show(new)} instead of {column.show(old)}",
         )
         for column, old, new in zip(model.encoder.columns, before, after, strict=True)
         if not np.array_equal(old, new, equal_nan=True)
@@ -108,7 +115,8 @@ def _described(model: FittedModel, row: Floats, values: Floats) -> Counterfactua
     return Counterfactual(changes_between(model, row, values), probability, values)
 
 
-def _checked(model: FittedModel, limits: Mapping[str, Limit]) -> Mapping[str, Limit]:
+def limits_in_force(model: FittedModel, limits: Mapping[str, Limit]) -> dict[str, Limit]:
+    """Of the columns that are not free: as given in `limits`, or else their own."""
     if unknown := [name for name in limits if name not in model.encoder.kinds]:
         raise InputError(
             f"The model has no column {quoted(unknown)}. "
@@ -116,10 +124,11 @@ def _checked(model: FittedModel, limits: Mapping[str, Limit]) -> Mapping[str, Li
         )
     labels = {column.name for column in model.encoder.columns if not column.is_numeric}
     for name, limit in limits.items():
-        allowed: Collection[str] = ("fixed",) if name in labels else LIMITS
+        allowed: Collection[str] = ("fixed", "free") if name in labels else (*LIMITS, "free")
         if limit not in allowed:
             raise InputError(f"“{name}” cannot be limited to {limit!r}. Use {quoted([*allowed])}.")
-    return limits
+    held = {own.name: limits.get(own.name, own.limit) for own in model.encoder.columns}
+    return {name: limit for name, limit in held.items() if limit != "free"}
 
 
 class _Search:

@@ -80,7 +80,7 @@ class Drift:
         training = model.training
         cases = training.weight or training.rows
         columns = tuple(
-            _shift(column.name, *_binned(column, own), counts, cases)
+            _shift(column.label, *_binned(column, own), counts, cases)
             for column, own in zip(model.encoder.columns, values.T, strict=True)
         )
         percentiles = np.array(training.score_percentiles)
@@ -213,7 +213,7 @@ def _level_bins(column: Column, values: Floats) -> tuple[list[str], Floats, Ints
     place[kept] = np.arange(len(kept))
     rest = "all others" if len(kept) < len(shares) else "not seen in training"
     return (
-        [*(column.levels[level] for level in kept), rest],
+        [*(column.show(level) for level in kept), rest],
         np.append(shares[kept], np.delete(shares, kept).sum()),
         place[np.where(values == UNSEEN, len(shares), values).astype(int)],
     )

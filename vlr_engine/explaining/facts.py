@@ -59,21 +59,28 @@ def ordinary(column: Column, values: Floats) -> Bools:
 
 def named(column: Column, value: float) -> str:
     """As the subject of a sentence: "Age of 34", "Sex being “female”"."""
-    if column.is_numeric and not absent(column, np.array(value)):
-        return f"{column.name} of {column.show(value)}"
-    return f"{column.name} being {_state(column, value)}"
+    if column.is_numeric and not (absent(column, np.array(value)) or _has_name(column, value)):
+        return f"{column.label} of {column.show(value)}"
+    return f"{column.label} being {_state(column, value)}"
 
 
 def clause(column: Column, value: float) -> str:
     """Such as "Age is low (19)" or "Sex is “female”"."""
     if is_measure(column, value) and not ordinary(column, np.array(value)):
         word = QUARTERS[int(quarters(column, np.array(value)))]
-        return f"{column.name} is {word} ({column.show(value)})"
-    return f"{column.name} is {_state(column, value)}"
+        return f"{column.label} is {word} ({column.show(value)})"
+    return f"{column.label} is {_state(column, value)}"
+
+
+def _has_name(column: Column, value: float) -> bool:
+    """Whether it is a number that the dictionary calls by a word, as 3 may be "third class"."""
+    return column.is_numeric and value not in column.codes and bool(column.entry.name_of(value))
 
 
 def _state(column: Column, value: float) -> str:
     shown = column.show(value)
+    if _has_name(column, value):
+        return f"“{shown}”"
     if column.is_numeric or np.isnan(value) or value == UNSEEN:
         return shown
     return "one of its rare values" if shown == POOLED_LEVEL else f"“{shown}”"
@@ -87,11 +94,15 @@ def column_fact(column: Column, value: float) -> str:
         share = percent(column.code_shares[column.codes.index(value)])
         return f"{clause(column, value)}, as in {share} of past cases."
     if value == UNSEEN and not column.is_numeric:
-        return f"{column.name} has a value that no past case had."
+        return f"{column.label} has a value that no past case had."
     if not column.is_numeric:
         share = column.level_shares[int(value)] * (1 - column.gap_share)
         return f"{clause(column, value)}, as in {percent(share)} of past cases."
-    opening, typical = f"{column.name} is {column.show(value)}", column.show(column.fill)
+    if _has_name(column, value):
+        typical = _state(column, column.fill)
+        remark = ", which is typical" if value == column.fill else f" (typical: {typical})"
+        return f"{column.label} is {_state(column, value)}{remark}."
+    opening, typical = f"{column.label} is {column.show(value)}", column.show(column.fill)
     if column.show(value) == typical:
         return f"{opening}, which is typical."
     if value > column.fill:
@@ -105,10 +116,10 @@ def column_fact(column: Column, value: float) -> str:
 
 def gap_fact(column: Column, value: float) -> str:
     if np.isnan(value) and not column.gap_share:
-        return f"{column.name} is missing, which it never was in past cases."
+        return f"{column.label} is missing, which it never was in past cases."
     if np.isnan(value):
-        return f"{column.name} is missing, as in {percent(column.gap_share)} of past cases."
-    return f"{column.name} is filled in, as in {percent(1 - column.gap_share)} of past cases."
+        return f"{column.label} is missing, as in {percent(column.gap_share)} of past cases."
+    return f"{column.label} is filled in, as in {percent(1 - column.gap_share)} of past cases."
 
 
 def combination_fact(model: FittedModel, positions: Sequence[int], row: Floats) -> str:

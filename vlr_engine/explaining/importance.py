@@ -39,7 +39,7 @@ def column_importance(model: FittedModel) -> pd.DataFrame:
     rows = model.background[: max(_BUDGET // max(work, 1), _FEWEST_ROWS)]
     kinds = {column: _kind(term) for term in model.interactions for column in term.columns}
     return _ranked(
-        model.encoder.names,
+        model.encoder.labels,
         np.abs(shapley_values(model, rows)).mean(axis=0),
         [kinds.get(column, "column") for column in range(len(model.encoder.columns))],
     )

@@ -1,7 +1,6 @@
 """The changes that advice may propose for a row: only to values that a real row could have."""
 
 from collections.abc import Mapping
-from typing import Literal
 
 import numpy as np
 
@@ -10,8 +9,7 @@ from vlr_engine.explaining.dummies import dummy_sets
 from vlr_engine.explaining.standing import rounded
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import POOLED_LEVEL, Column
-
-Limit = Literal["fixed", "up", "down"]
+from vlr_engine.tables.dictionary import Limit as Limit
 
 _FEW_VALUES = 15
 _MOST_STRAYS = 3

@@ -119,7 +119,7 @@ class PairView:
         for side in (self.x, self.y):
             if side.levels_left_out:
                 text += (
-                    f" {side.levels_left_out:,} rarer values of {side.column.name} are not shown."
+                    f" {side.levels_left_out:,} rarer values of {side.column.label} are not shown."
                 )
         if self.rates:
             text += (

@@ -127,12 +127,12 @@ def _phrases(
     columns = [model.encoder.columns[j] for j in places]
     if term and term.kind == "missing":
         gaps = np.isnan(values[rows, places[0]]).astype(int)
-        return gaps, [f"{columns[0].name} filled in", f"{columns[0].name} missing"]
+        return gaps, [f"{columns[0].label} filled in", f"{columns[0].label} missing"]
     states, phrases = _states(columns[0], values[rows, places[0]])
     if len(places) == 1:
         return states, phrases
     other_states, others = _states(columns[1], values[rows, places[1]])
-    given = f", given {' and '.join(c.name for c in columns[2:])}" if columns[2:] else ""
+    given = f", given {' and '.join(c.label for c in columns[2:])}" if columns[2:] else ""
     pairs, states = np.unique(states * len(others) + other_states, return_inverse=True)
     both = zip(*np.divmod(pairs, len(others)), strict=True)
     return states, [f"{phrases[first]} with {others[second]}{given}" for first, second in both]
@@ -142,11 +142,11 @@ def _states(column: Column, values: Floats) -> tuple[Ints, list[str]]:
     if not column.is_numeric:
         shown = [column.show(code) for code in (np.nan, UNSEEN, *range(len(column.levels)))]
         states = np.where(np.isnan(values), 0, values + 2).astype(int)
-        return states, [f"{column.name}: {text}" for text in shown]
-    phrases = [f"{column.name} {word}" for word in (*facts.QUARTERS, "missing")]
+        return states, [f"{column.label}: {text}" for text in shown]
+    phrases = [f"{column.label} {word}" for word in (*facts.QUARTERS, "missing")]
     states = np.where(np.isnan(values), len(facts.QUARTERS), facts.quarters(column, values))
     few = few_values(column)
     for value in (*column.codes, *(() if few is None else few)):
         states[values == value] = len(phrases)
-        phrases.append(f"{column.name}: {column.show(value)}")
+        phrases.append(f"{column.label}: {column.show(value)}")
     return states, phrases

@@ -129,7 +129,7 @@ def outside_warnings(model: FittedModel, row: Floats) -> list[str]:
             within[index] = np.clip(row[index], least, most)
             if row[index] < least or row[index] > most:
                 found.append(
-                    f"{column.name} is {column.show(row[index])}, and past cases run from "
+                    f"{column.label} is {column.show(row[index])}, and past cases run from "
                     f"{column.show(least)} to {column.show(most)}"
                 )
     if flags := row_flags(model, within[None])[0]:

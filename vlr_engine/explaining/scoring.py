@@ -48,6 +48,6 @@ def row_flags(model: FittedModel, values: Floats, table: pd.DataFrame | None = N
     for index, column in enumerate(model.encoder.columns):
         found = row_doubts(column, values[:, index], cells[index] if cells else None)
         for text, rows in found.items():
-            message = f"{column.name}: {text}"
+            message = f"{column.label}: {text}"
             flags[rows] = np.where(flags[rows] == "", message, flags[rows] + f"; {message}")
     return flags

@@ -58,7 +58,7 @@ class Surface:
     @property
     def held_text(self) -> str:
         """Such as "Income held at 31,000"; empty in the first tree."""
-        return " and ".join(f"{c.name} held at {c.show(value)}" for c, value in self.held)
+        return " and ".join(f"{c.label} held at {c.show(value)}" for c, value in self.held)
 
     @property
     def caption(self) -> str:
@@ -156,7 +156,7 @@ def _bandwidth(column: Column) -> float:
 
 def _off_note(model: FittedModel, index: int, value: float) -> str:
     column = model.encoder.columns[index]
-    return f"Here {column.name} is {column.show(value)}, which switches the copula itself off."
+    return f"Here {column.label} is {column.show(value)}, which switches the copula itself off."
 
 
 class _Axis:

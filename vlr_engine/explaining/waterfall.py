@@ -34,6 +34,7 @@ def waterfalls(explanation: Explanation, most: int = 9) -> list[Waterfall]:
     """
     parts = explanation.contributions.to_numpy()
     order = np.lexsort([-np.abs(parts).max(axis=0), -np.ptp(parts, axis=0).round(9)])
+    order = order[~np.isin(order, explanation.emptied)]
     shown, folded = (order, order[:0]) if len(order) <= most else np.split(order, [most - 1])
     start_name = "Average case" if explanation.centred else "Intercept"
     found = []

@@ -126,13 +126,17 @@ class FittedModel:
         """In the table's own names, for results that a program looks up by name."""
         return self.with_dictionary(Dictionary()) if self.dictionary else self
 
+    def reword(self, sentence: str) -> str:
+        """One that was written in the table's own names."""
+        return self.dictionary.reword(self.outcome.reword(sentence))
+
     @property
     def warnings(self) -> list[str]:
-        return list(map(self.dictionary.reword, self.training.warnings))
+        return list(map(self.reword, self.training.warnings))
 
     @property
     def notes(self) -> list[str]:
-        return list(map(self.dictionary.reword, self.training.notes))
+        return list(map(self.reword, self.training.notes))
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:

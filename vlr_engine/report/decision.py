@@ -8,9 +8,10 @@ import pandas as pd
 from vlr_engine.arrays import Floats
 from vlr_engine.charts.decision import gauge_html, waterfall_chart
 from vlr_engine.charts.interactions import interaction_figures
+from vlr_engine.explaining.advice import Advice
 from vlr_engine.explaining.cases import Cases
 from vlr_engine.explaining.contributions import explain
-from vlr_engine.explaining.counterfactuals import LIMITS, Limit, counterfactuals
+from vlr_engine.explaining.counterfactuals import Limit
 from vlr_engine.explaining.interactions import interaction_parts
 from vlr_engine.explaining.reasons import SLIGHTEST, reasons
 from vlr_engine.explaining.region import outside_warnings
@@ -47,11 +48,10 @@ def row_report(
         outside=outside_warnings(model, row),
         reasons=reasons(explanation),
         waterfall=waterfall_chart(waterfalls(explanation, most=7)[0], model),
-        proposals=counterfactuals(model, row, limits),
-        limits=[f"{column} {LIMITS[limit]}" for column, limit in (limits or {}).items()],
+        advice=Advice.of(model, row, limits),
         combinations=[interaction_figures(model, index, row, height=290) for index in largest],
         cells=[
-            (column.name, column.show(value), column.show(column.fill))
+            (column.label, column.show(value), column.show(column.fill))
             for column, value in zip(model.encoder.columns, row, strict=True)
         ],
     )

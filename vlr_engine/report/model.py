@@ -61,10 +61,10 @@ def model_report(
         name=name,
         review=review,
         **review_sections(model, review),
-        split=split,
-        weights=weights,
-        constraints=_constraints(model),
-        against=_against(model),
+        split=list(map(model.reword, split)),
+        weights=list(map(model.reword, weights)),
+        constraints=list(map(model.reword, _constraints(model))),
+        against=model.reword(_against(model)),
         importance=importance_chart(effect_importance(model), "effect", most=12),
         effects=effect_panels(effects, model.outcome.labels[1]) if effects else None,
         trees=[(tree, model_tree(model, tree, WIDTH), tree_reading(model, tree)) for tree in trees],
@@ -73,7 +73,7 @@ def model_report(
         pictures=_pictures(model, data),
         coefficients=_coefficient_rows(model),
         columns=[_column_row(column) for column in model.encoder.columns],
-        notes=[note for note in notes if note not in (*split, *weights)],
+        notes=[model.reword(note) for note in notes if note not in (*split, *weights)],
         settings=_setting_rows(model),
         caveats=[*caveats, *_CAVEATS],
     )
@@ -163,12 +163,9 @@ def _edge_rows(model: FittedModel) -> list[list[str]]:
 
 
 def _column_row(column: Column) -> tuple[str, ...]:
-    if column.is_numeric:
-        extent = f"{column.show(column.percentiles[0])} to {column.show(column.percentiles[-1])}"
-    else:
-        extent = quoted(list(column.levels), 4)
+    extent = column.extent if column.is_numeric else quoted(column.level_names, 4)
     gaps = percent(column.gap_share) if column.gap_share else ""
-    return column.name, column.kind, column.show(column.fill), extent, gaps
+    return column.label, column.kind, column.show(column.fill), extent, gaps
 
 
 def _setting_rows(model: FittedModel) -> list[tuple[str, str]]:

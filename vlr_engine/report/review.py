@@ -59,7 +59,9 @@ def review_sections(model: FittedModel, review: Review) -> dict[str, Any]:
     if (refitted := review.stability) is not None:
         sections["stability"] = _Finding(
             stability.summary(refitted, review.refits),
-            stability_chart(stability.steadiest(refitted)) if len(refitted) else None,
+            stability_chart(stability.steadiest(refitted, model.dictionary))
+            if len(refitted)
+            else None,
             stability.HOW_TO_READ,
         )
     return sections | {"groups": {name: _group_rows(own) for name, own in review.groups.items()}}

@@ -91,6 +91,13 @@ class Outcome:
 
         return called(self.negative_values), called(self.positive_values)
 
+    def reword(self, sentence: str) -> str:
+        """One that ends in a share of the positive class, as the note on a true share does."""
+        ending = f"% {replace(self, entry=Entry()).labels[1]}."
+        if sentence.endswith(ending):
+            return f"{sentence.removesuffix(ending)}% {self.labels[1]}."
+        return sentence
+
     @property
     def unwanted(self) -> int | None:
         """The class, 0 or 1, that one would rather not get: as said, or as its name suggests."""

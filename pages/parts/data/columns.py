@@ -1,5 +1,6 @@
 """The table's columns: their kinds, which can be changed, and their spread in each class."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,8 +16,9 @@ from pages.parts.workspace import Workspace
 from vlr_engine.charts.distributions import spread_panels
 from vlr_engine.errors import InputError
 from vlr_engine.tables.codes import parse_codes
+from vlr_engine.tables.dictionary import Entry
 from vlr_engine.tables.kinds import KINDS, LABEL_KINDS, LEFT_OUT_KINDS, MODEL_KINDS
-from vlr_engine.tables.overview import Codes, ColumnOverview, Overview
+from vlr_engine.tables.overview import Codes, ColumnOverview, Overview, Spread
 
 _INFERRED = "inferred"
 _CHOICES = {
@@ -83,8 +85,13 @@ def _drop_codes(workspace: Workspace, names: list[str]) -> None:
 
 
 def show_distributions(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
+    words = workspace.dictionary
     ranked = sorted(overviews, key=lambda each: -np.nan_to_num(each.auc))
-    spreads = {each.name: each.spread for each in ranked if each.spread}
+    spreads = {
+        words.heading(each.name): _in_words(each.spread, words[each.name])
+        for each in ranked
+        if each.spread
+    }
     if not spreads:
         st.info("Every column is left out. Columns says why, and lets you change that.")
         return
@@ -92,12 +99,16 @@ def show_distributions(workspace: Workspace, overviews: list[ColumnOverview]) ->
     names = some_columns(list(spreads), 6, "data-spreads")
     with picture:
         show_chart(
-            spread_panels({name: spreads[name] for name in names}, workspace.data.outcome.labels),
+            spread_panels({name: spreads[name] for name in names}, workspace.outcome.labels),
             "The share of each class's training rows at each value: the less the colours overlap, "
             "the more the column tells by itself. The most telling come first. The extreme 1% "
             "at each end is counted in the end bar.",
             key="data-distributions",
         )
+
+
+def _in_words(spread: Spread, entry: Entry) -> Spread:
+    return replace(spread, labels=tuple(entry.name_of(own) or own for own in spread.labels))
 
 
 def show_kinds(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
@@ -131,9 +142,11 @@ def show_kinds(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
             disabled=not chosen,
         )
         _show_codes(workspace, [each for each in overviews if each.name in chosen])
+    labels = [workspace.dictionary[name].label for name in names]
     table = pd.DataFrame(
         {
             "Column": names,
+            **({"Label": labels} if any(labels) else {}),
             "Kind": [
                 each.kind + " (yours)" * (each.name in workspace.settings.kinds)
                 for each in overviews

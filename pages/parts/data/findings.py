@@ -1,5 +1,7 @@
 """What the visitor should know about the table, and every choice made for them."""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 
@@ -10,6 +12,7 @@ from pages.parts.widgets import bullets, plain
 from pages.parts.workspace import Workspace
 from vlr_engine.tables.audit import giveaway_warning
 from vlr_engine.tables.dataset import Dataset
+from vlr_engine.tables.dictionary import Dictionary
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.labels import quoted
 from vlr_engine.tables.overview import ColumnOverview
@@ -19,19 +22,21 @@ _PREVIEW_CELLS = 10_000
 _PREVIEW_ROWS = 200
 
 
-def summary(data: Dataset, overviews: list[ColumnOverview]) -> str:
+def summary(data: Dataset, overviews: list[ColumnOverview], words: Dictionary | None = None) -> str:
     """One line of Markdown."""
+    words = words or Dictionary()
+    outcome = replace(data.outcome, entry=words[data.outcome.name])
     used = np.concatenate([data.train_rows, data.test_rows])
-    left_out = [each.name for each in overviews if each.column is None]
+    left_out = [words.label(each.name) for each in overviews if each.column is None]
     parts = [
         f"{len(data.train_rows):,} training and {len(data.test_rows):,} test rows",
-        f"{data.y[used].mean():.1%} **{plain(data.outcome.labels[1])}**",
+        f"{data.y[used].mean():.1%} **{plain(outcome.labels[1])}**",
         f"{counted(len(overviews) - len(left_out), 'column')} used",
     ]
     if left_out:
         parts.append(f"{plain(quoted(left_out, 2))} left out")
     jobs = {name: job for name, job in data.reserved.items() if name != data.outcome.name}
-    parts += [plain(f"“{name}” is the {job}") for name, job in jobs.items()]
+    parts += [plain(f"“{words.label(name)}” is the {job}") for name, job in jobs.items()]
     if coded := sum(bool(each.column and each.column.codes) for each in overviews):
         parts.append(f"special codes in {counted(coded, 'column')}")
     if unknown := int(np.isnan(data.y).sum()):
@@ -46,7 +51,8 @@ def show_warnings(workspace: Workspace, overviews: list[ColumnOverview]) -> None
     if names := [each.name for each in overviews if each.gives_away]:
         others = f" So may {quoted(names[1:], 3)}." if names[1:] else ""
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(plain(giveaway_warning(names[0]) + others), icon=":material/warning:")
+            warning = workspace.dictionary.reword(giveaway_warning(names[0]) + others)
+            st.warning(plain(warning), icon=":material/warning:")
             st.button(
                 "Leave it out",
                 key="data-drop-giveaway",
@@ -73,7 +79,8 @@ def _show_suspect(workspace: Workspace, overviews: list[ColumnOverview]) -> None
     assert first.suspect
     more = f" Also in doubt: {quoted(others, 3)}." if others else ""
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(plain(first.suspect.finding + more), icon=":material/warning:")
+        finding = workspace.dictionary.reword(first.suspect.finding + more)
+        st.warning(plain(finding), icon=":material/warning:")
         st.button(
             first.suspect.remedy,
             key="data-remedy",
@@ -105,7 +112,8 @@ def show_choices(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
     }
     for heading, lines in notes.items():
         if lines:
-            st.markdown(f"**{heading}**\n\n{bullets(lines)}")
+            worded = map(workspace.dictionary.reword, map(workspace.outcome.reword, lines))
+            st.markdown(f"**{heading}**\n\n{bullets(worded)}")
     show_seed(workspace)
 
 

@@ -32,7 +32,7 @@ class _Run:
 
 
 def known_folds(fit: Fit) -> CrossValidation | None:
-    return fit.result("folds", _Run).result
+    return fit.result("folds", _Run, wordless=True).result
 
 
 def show_pointer(fit: Fit, data: Dataset) -> None:
@@ -65,7 +65,7 @@ def show(workspace: Workspace) -> None:
             icon=":material/info:",
         )
         return
-    run = fit.result("folds", _Run)
+    run = fit.result("folds", _Run, wordless=True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         folds = remembered(
             st.selectbox,

@@ -60,12 +60,12 @@ def _show_groups(workspace: Workspace, rows: JudgedRows) -> None:
         default=(labelled or names)[-1],
         options=names,
         format_func=lambda name: (
-            name if name in model.encoder.names else f"{name} (not in the model)"
+            model.dictionary.label(name) + " (not in the model)" * (name not in model.encoder.names)
         ),
         width=420,
         help="Any column, in the model or not. Numbers are cut into fifths; rare labels pooled.",
     )
-    groups = rows.by_group(name, model.threshold)
+    groups = rows.by_group(name, model.threshold, model.dictionary[name])
     reference = remembered(
         choices.selectbox,
         "Reference group",

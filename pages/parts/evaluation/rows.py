@@ -21,7 +21,9 @@ def held_out_rows(fit: Fit) -> JudgedRows | None:
     data = fit.data
     if data is None:
         return None
-    return fit.shared_result("judged rows", lambda: JudgedRows.held_out(fit.model, data))
+    return fit.shared_result(
+        "judged rows", lambda: JudgedRows.held_out(fit.model, data), wordless=True
+    )
 
 
 def choose_rows(workspace: Workspace) -> JudgedRows | None:
@@ -82,13 +84,14 @@ def sampling_like(data: Dataset, table: pd.DataFrame) -> Sampling:
 
 
 def _how_unseen(data: Dataset, model: FittedModel) -> str:
+    label = model.dictionary.label
     if data.drop_repeats or not (data.repeats.any() and tells_cases_apart(model.encoder)):
         if data.test_file is not None:
             return f"They are those of {plain(data.test_file)}."
         if data.date_column is not None:
-            return f"They are the latest by {plain(data.date_column)}."
+            return f"They are the latest by {plain(label(data.date_column))}."
         if data.group_column is not None:
-            return f"The model has seen no row of the same {plain(data.group_column)}."
+            return f"The model has seen no row of the same {plain(label(data.group_column))}."
         return "The model has not seen them."
     return (
         f"The model was not fitted to them, but {data.repeats.sum():,} of the table's rows repeat "

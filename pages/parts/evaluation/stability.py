@@ -14,6 +14,7 @@ from pages.parts.widgets import remembered, show_chart
 from pages.parts.workspace import Fit, Workspace
 from vlr_engine.charts.refits import stability_chart
 from vlr_engine.evaluating.stability import HOW_TO_READ, edge_stability, steadiest, summary
+from vlr_engine.tables.dictionary import Dictionary
 
 _JOB = "refits"
 
@@ -68,14 +69,14 @@ def show(workspace: Workspace) -> None:
     with st.container():
         show_job(_JOB)
     if fit in results:
-        _show_result(*results[fit])
+        _show_result(*results[fit], fit.model.dictionary)
 
 
-def _show_result(refits: int, stability: pd.DataFrame) -> None:
+def _show_result(refits: int, stability: pd.DataFrame, dictionary: Dictionary) -> None:
     st.info(summary(stability, refits, "**"), icon=":material/balance:")
     if stability.empty:
         return
-    shown = steadiest(stability)
+    shown = steadiest(stability, dictionary)
     rest = len(stability) - len(shown)
     show_chart(
         stability_chart(shown),

@@ -12,7 +12,7 @@ from vlr_engine.tables.columns import Column, show_number
 
 def readable(listing: pd.DataFrame, columns: Sequence[Column] = ()) -> Styler:
     """Given the model's `columns`, their codes are called codes."""
-    shows = {column.name: column.show for column in columns}
+    shows = {column.label: column.show for column in columns}
     formats = {name: shows.get(name, show_number) for name in listing.select_dtypes("number")}
     formats[PROBABILITY] = percent
     return listing.style.format(formats, na_rep="missing")

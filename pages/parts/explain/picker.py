@@ -71,7 +71,7 @@ def _pick(workspace: Workspace, subject: Subject, pick: str) -> None:
 @st.dialog("Choose a row", width="large")
 @guarded()
 def _browse(workspace: Workspace, subject: Subject) -> None:
-    cases, names = subject.cases, subject.model.encoder.names
+    cases, names = subject.cases, subject.model.encoder.labels
     with st.container(horizontal=True, vertical_alignment="bottom"):
         column = remembered(
             st.selectbox,

@@ -92,7 +92,7 @@ def _column_chooser(model: FittedModel, edits: Edits) -> None:
         st.multiselect(
             "Columns to change",
             range(len(model.encoder.columns)),
-            format_func=model.encoder.names.__getitem__,
+            format_func=model.encoder.labels.__getitem__,
             key=key,
             on_change=choose,
             width=420,

@@ -25,14 +25,14 @@ def show_why(subject: Subject) -> None:
     if not subject.presenting:
         with words.container(horizontal=True, vertical_alignment="center"):
             by, centred, steps = _options()
-    explanation = explain(model, row, by)
+    explanation = explain(model, row, by).with_gaps_folded()
     found = [reason for reason in reasons(explanation) if not reason.fact.endswith(BOTH_ORDINARY)]
     decided = int(explanation.probability[0] >= model.threshold)
     with sentences:
         for side in (decided, 1 - decided):
             _show_side(found, model.outcome.labels[side], side)
 
-    shown = explanation if centred else explain(model, row, centred=False)
+    shown = explanation if centred else explain(model, row, centred=False).with_gaps_folded()
     figure = waterfall_chart(
         waterfalls(shown, steps)[0], model, with_log_odds=not subject.presenting
     )
@@ -54,7 +54,8 @@ def show_why(subject: Subject) -> None:
                 "log-odds, so its probability is not the share of positives.\n\n"
                 "- **By effect**, a column's bar has all that the column does alone, its gaps and "
                 "its part in any interaction included. A combination's bar has only the rest.\n"
-                "- **By term**, the bars are the formula's own, and can cancel each other.\n"
+                "- **By term**, the bars are the formula's own, and can cancel each other. A "
+                "column's bar includes its term for being missing.\n"
                 "- **By feature**, each interaction is shared among its columns by exact Shapley "
                 "values, against the "
                 f"{len(model.background)} training rows that the model keeps."

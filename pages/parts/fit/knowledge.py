@@ -19,6 +19,7 @@ def direction_pickers(
     store: Callable[[dict[str, int]], object],
     positive: str,
     key: str,
+    label: Callable[[str], str] = str,
 ) -> None:
     """A list of columns for each direction. A column picked in one leaves the other."""
 
@@ -34,6 +35,7 @@ def direction_pickers(
             partial(pick, sign),
             key=f"{key}-{side}",
             options=list(dict.fromkeys([*names, *monotone])),
+            format_func=label,
             placeholder="No column",
         )
     st.caption(
@@ -42,7 +44,12 @@ def direction_pickers(
     )
 
 
-def show_choices_by_hand(settings: Settings, store: Callable[[Settings], object], key: str) -> None:
+def show_choices_by_hand(
+    settings: Settings,
+    store: Callable[[Settings], object],
+    key: str,
+    label: Callable[[str], str] = str,
+) -> None:
     """List the interactions that are fixed, asked for or forbidden, with a way to lift that."""
     lines = ["The interactions are fixed, so τ and K do nothing."] * (
         settings.structure is not None
@@ -52,7 +59,8 @@ def show_choices_by_hand(settings: Settings, store: Callable[[Settings], object]
         ("Forbidden", settings.forbidden),
     ):
         if pairs:
-            lines.append(f"{what}: {plain('; '.join(map(' × '.join, pairs)))}.")
+            listed = "; ".join(" × ".join(map(label, pair)) for pair in pairs)
+            lines.append(f"{what}: {plain(listed)}.")
     if lines:
         st.caption("  \n".join(lines))
         lifted = replace(settings, structure=None, required=(), forbidden=())

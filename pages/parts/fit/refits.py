@@ -15,15 +15,20 @@ _AT_ONCE_SECONDS = 3.0
 
 
 def worked_out(fit: Fit, name: str, what: str, compute: Callable[[Progress], T]) -> T | None:
-    """`compute`'s result for this fit. For a slow fit it is a job, and None until that ends."""
-    state: dict[str, Any] = fit.result(name, dict)
+    """`compute`'s result for this fit. For a slow fit it is a job, and None until that ends.
+
+    It must name no column or class.
+    """
+    state: dict[str, Any] = fit.result(name, dict, wordless=True)
 
     def work(report: Report) -> None:
         state["result"] = compute(report.counter(what))
 
     if not state and fit.seconds <= _AT_ONCE_SECONDS:
         with st.spinner(f"{what}…"):
-            state["result"] = fit.shared_result(f"{name} at once", lambda: compute(lambda *_: None))
+            state["result"] = fit.shared_result(
+                f"{name} at once", lambda: compute(lambda *_: None), wordless=True
+            )
     elif not state:
         state["started"] = True
         start_job(name, work)

@@ -48,9 +48,9 @@ def show_result(fit: Fit) -> None:
         if training.path:
             show_chart(path_chart(model), _path_caption(model), key="fit-path")
     folds = st.container()
-    if training.notes:
-        with st.expander(f"Choices made for you ({len(training.notes)})"):
-            st.markdown(bullets(training.notes))
+    if model.notes:
+        with st.expander(f"Choices made for you ({len(model.notes)})"):
+            st.markdown(bullets(model.notes))
 
     with verdict:  # last, as it may take refits
         if (gains := _gains(fit)) is None:
@@ -83,7 +83,7 @@ def why_no_edges(model: FittedModel) -> str:
 
 
 def bend_warnings(model: FittedModel) -> list[str]:
-    return [text for text in model.training.warnings if _REMEDY in text]
+    return [text for text in model.warnings if _REMEDY in text]
 
 
 def _why_not_sought(model: FittedModel) -> str:
@@ -116,10 +116,10 @@ def _show_warnings(model: FittedModel) -> None:
             "You stopped this fit, so it has only the interactions found until then.",
             icon=":material/stop_circle:",
         )
-    if len(training.warnings) == 1:
-        st.warning(plain(training.warnings[0]), icon=":material/warning:")
-    elif training.warnings:
-        st.warning(bullets(training.warnings), icon=":material/warning:")
+    if len(model.warnings) == 1:
+        st.warning(plain(model.warnings[0]), icon=":material/warning:")
+    elif model.warnings:
+        st.warning(bullets(model.warnings), icon=":material/warning:")
     if bend_warnings(model):
         workspace = current_workspace()
         st.button(

@@ -49,7 +49,9 @@ def show_settings(workspace: Workspace) -> None:
         help=f"{help_for('K')} 0 allows no interaction.",
     )
     with st.container(gap="xsmall"):
-        show_choices_by_hand(workspace.settings, partial(_use, workspace), "fit-lift")
+        show_choices_by_hand(
+            workspace.settings, partial(_use, workspace), "fit-lift", workspace.dictionary.label
+        )
 
 
 def show_rarer_settings(workspace: Workspace) -> None:
@@ -59,7 +61,8 @@ def show_rarer_settings(workspace: Workspace) -> None:
         with fold:
             _show_directions(workspace)
     elif monotone:
-        st.caption(f"Directions are set for {plain(quoted(list(monotone)))}.")
+        labels = list(map(workspace.dictionary.label, monotone))
+        st.caption(f"Directions are set for {plain(quoted(labels))}.")
     fold = st.expander("More settings", key="fit-more", on_change="rerun")
     with fold:
         _show_parts_of_the_model(workspace)
@@ -80,8 +83,9 @@ def _show_directions(workspace: Workspace) -> None:
         names,
         workspace.settings.monotone,
         lambda monotone: _use(workspace, directing(workspace.settings, monotone)),
-        workspace.data.outcome.labels[1],
+        workspace.outcome.labels[1],
         "fit-direction",
+        workspace.dictionary.label,
     )
 
 
@@ -144,6 +148,7 @@ def _show_search_limits(workspace: Workspace) -> None:
         lambda chosen: _revise(workspace, interacting=tuple(chosen) or None),
         key="fit-interacting",
         options=list(dict.fromkeys([*names, *(settings.interacting or ())])),
+        format_func=workspace.dictionary.label,
         placeholder="All columns" if any_kind else "All continuous columns",
         help="Only these can enter an interaction. The others keep their own terms.",
     )

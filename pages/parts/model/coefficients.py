@@ -28,7 +28,7 @@ def show_coefficients(fit: Fit) -> None:
     if straight.any():
         _show_chart(model, int(straight.sum()))
     shaped = [name for name, own in zip(table.index[1:], straight, strict=True) if not own]
-    shaped += [column.name for column in model.encoder.columns if column.shrunk]
+    shaped += [column.label for column in model.encoder.columns if column.shrunk]
     if shaped:
         st.info(
             f"No single coefficient describes {plain(quoted(shaped, 8))}. Effects draws "

@@ -31,7 +31,7 @@ def show_directions(fit: Fit) -> None:
     st.subheader("Directions", anchor=False)
     listing, beside = st.columns(2, gap="medium")
     with listing:
-        _show_table(table)
+        _show_table(table.rename(fit.model.dictionary.label))
     with beside:
         st.caption(
             f"What a little more of each column does to the probability of **{positive}** on "
@@ -89,6 +89,7 @@ def _offer_to_set(workspace: Workspace, names: list[str]) -> None:
         lambda monotone: draft.update(monotone=monotone),
         workspace.model.outcome.labels[1],
         "model-direction",
+        workspace.model.dictionary.label,
     )
     st.button(
         "Refit with these",

@@ -52,26 +52,28 @@ def change_button(workspace: Workspace, chosen: int | None) -> None:
             workspace.model.settings,
             lambda lifted: refit("Left the interactions to the fit", lambda: lifted),
             "model-lift",
+            workspace.model.dictionary.label,
         )
 
 
 def _offer_to_remove(fit: Fit, chosen: int, refit: Callable[..., None]) -> None:
     model, term = fit.model, fit.model.interactions[chosen]
     first, second = (model.encoder.names[column] for column in term.columns[:2])
+    own_name = model.unworded.interactions[chosen].name
     st.markdown(f"**{plain(term.name)}**")
     with st.container(horizontal=True):
         st.button(
             "Remove it",
             key="model-remove",
             on_click=refit,
-            args=(f"Removed {term.name}", lambda: edits.removing(model, chosen)),
+            args=(f"Removed “{own_name}”", lambda: edits.removing(model, chosen)),
         )
         st.button(
             "Forbid this pair",
             key="model-forbid",
             on_click=refit,
             args=(
-                f"Forbade {first} × {second}",
+                f"Forbade “{first} × {second}”",
                 lambda: edits.forbidding(model.settings, first, second),
             ),
         )
@@ -93,6 +95,7 @@ def _offer_to_add(fit: Fit, refit: Callable[..., None]) -> None:
                 key=f"model-ask-{side}",
                 default=None,
                 options=names,
+                format_func=model.dictionary.label,
                 placeholder=f"{side.capitalize()} column",
                 label_visibility="collapsed",
                 width=200,
@@ -104,7 +107,7 @@ def _offer_to_add(fit: Fit, refit: Callable[..., None]) -> None:
             key="model-ask",
             disabled=first is None or second is None,
             on_click=refit,
-            args=(f"Asked for {first} × {second}", lambda: edits.requiring(model, first, second)),
+            args=(f"Asked for “{first} × {second}”", lambda: edits.requiring(model, first, second)),
         )
     if not any_kind:
         st.caption("The paper's model joins continuous columns, and the flexible one any two.")
@@ -116,19 +119,24 @@ def show_last_edit(workspace: Workspace) -> None:
     edit, fit = workspace.edits[-1], workspace.fit
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.info(
-            f"**{plain(edit.description)}.** {_change_in_terms(edit, fit)}"
+            f"**{plain(_described(edit, fit))}.** {_change_in_terms(edit, fit)}"
             f"{_change_in_scores(edit, fit)}",
             icon=":material/edit:",
         )
         st.button("Undo", key="model-undo", icon=":material/undo:", on_click=workspace.undo_edit)
 
 
+def _described(edit: Edit, fit: Fit) -> str:
+    """It is kept with the table's own names in quotes, as the words may change afterwards."""
+    return fit.model.reword(edit.description).replace("“", "", 1).removesuffix("”")
+
+
 def _change_in_terms(edit: Edit, fit: Fit) -> str:
     """Those that came or went besides the one that the edit names."""
     before, after = (
         {
-            (frozenset(names[:2]), frozenset(names[2:])): term.name
-            for term in each.model.interactions
+            (frozenset(names[:2]), frozenset(names[2:])): fit.model.dictionary.term(term.name)
+            for term in each.model.unworded.interactions
             for names in [[each.model.encoder.names[column] for column in term.columns]]
         }
         for each in (edit.before, fit)
@@ -137,7 +145,7 @@ def _change_in_terms(edit: Edit, fit: Fit) -> str:
     for what, own, other in (("Gone", before, after), ("New", after, before)):
         if names := [own[key] for key in own if key not in other]:
             more = f"; and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-            if len(names) > 1 or not edit.description.endswith(names[0]):
+            if len(names) > 1 or not _described(edit, fit).endswith(names[0]):
                 sentences += f"{what}: {plain('; '.join(names[:_MOST_NAMED]))}{more}. "
     return sentences
 

@@ -104,7 +104,7 @@ def _show_panels(
     reading: str,
 ) -> None:
     model, picture = fit.model, st.container()
-    positions = {model.encoder.names[column]: column for column in columns}
+    positions = {model.encoder.labels[column]: column for column in columns}
     names = some_columns(list(positions), 8, f"model-{effect_of.__name__}")
     known: dict[str, Effect] = fit.result(effect_of, dict)
     with picture:

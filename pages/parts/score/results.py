@@ -160,7 +160,8 @@ def show_needs(model: FittedModel) -> None:
     columns = model.encoder.columns
     needs = {
         "Column": [column.name for column in columns],
+        **({"Means": [column.heading for column in columns]} if model.dictionary else {}),
         "Kind": [column.kind for column in columns],
-        "Seen in training": [column.extent for column in columns],
+        "Seen in training": [column.extent for column in model.unworded.encoder.columns],
     }
     st.dataframe(pd.DataFrame(needs), hide_index=True)

@@ -88,6 +88,7 @@ def scored_rows(workspace: Workspace) -> Scored | None:
             return None
         scores = score_table(model, table)
         found = column_warnings(model.encoder, table, model.values(table)) if new else []
+        found = list(map(model.reword, found))
         return Scored(
             model, name, description, new is not None, table, positions, scores, tuple(found)
         )

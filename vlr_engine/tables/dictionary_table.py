@@ -1,0 +1,213 @@
+"""A dictionary as a table with a line for each column: to edit, to download and to upload."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import pandas as pd
+
+from vlr_engine.errors import InputError
+from vlr_engine.tables.columns import POOLED_LEVEL, Column
+from vlr_engine.tables.dictionary import Dictionary, Entry, Limit
+from vlr_engine.tables.encoder import Encoder
+from vlr_engine.tables.labels import key_of, label_of, quoted
+from vlr_engine.tables.outcome import Outcome
+from vlr_engine.tables.reading.reader import ReadOptions, Source, read_file
+from vlr_engine.tables.written import as_they_came
+
+CHANGES: dict[Limit, str] = {
+    "free": "freely",
+    "up": "only up",
+    "down": "only down",
+    "fixed": "not at all",
+}
+NEITHER = "neither"
+_CHANGE_WORDS: dict[Limit, str] = {
+    "free": "free|freely|yes|true|1|any|both",
+    "up": "(only )?(up|rise|increase)( only)?",
+    "down": "(only )?(down|fall|decrease)( only)?",
+    "fixed": "fixed|not at all|no|never|false|0|immutable",
+}
+# Each field, with the headings that other people's dictionaries give it, the best first.
+_HEADINGS = {
+    "column": ("column", "column name", "variable", "variable name", "field", "feature", "name"),
+    "label": ("label", "display name", "variable label", "title", "description", "meaning"),
+    "unit": ("unit", "units"),
+    "change": ("can change", "change", "changeable", "limit"),
+    "values": ("values", "value labels", "value names", "codes"),
+    "unwanted": ("unwanted", "unwanted class"),
+}
+_MOST_LISTED = 12
+_SEMICOLON, _ESCAPED = re.compile(r"(?<!\\);"), re.compile(r"\\([;=])")
+_PAIRS = [re.compile(form) for form in (r"(.+?) =(?: (.*))?", r"(.+)(?<!\\)=(.*)", r"(.+?):(.*)")]
+_GUARD = re.compile(r"^'(?=[=+\-@＝＋－＠])")  # what `to_csv` puts before a would-be formula
+
+
+@dataclass(frozen=True)
+class Described:
+    """What a dictionary is about: a table, or the table that a model was fitted to."""
+
+    names: Sequence[str]
+    """Of all its columns."""
+    outcome: Outcome
+    columns: Sequence[Column]
+    """Those that are inputs."""
+
+    @classmethod
+    def by(cls, encoder: Encoder, outcome: Outcome) -> Self:
+        return cls(list(encoder.kinds), outcome, encoder.columns)
+
+    @cached_property
+    def inputs(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    def table(self, dictionary: Dictionary) -> pd.DataFrame:
+        """The outcome first. Guesses are written out, and values await their names."""
+        lines = []
+        for name in dict.fromkeys([self.outcome.name, *self.names]):
+            entry, change, unwanted = dictionary[name], None, ""
+            nameless: Iterable[str] = ()
+            if name == self.outcome.name:
+                outcome = replace(self.outcome, entry=entry)
+                nameless, side = [*outcome.sides[0], *outcome.sides[1]], outcome.unwanted
+                unwanted = NEITHER * (entry.unwanted is not None)
+                if side is not None:
+                    unwanted = "; ".join(map(_escaped, outcome.sides[side]))
+            elif name in self.inputs:
+                column = replace(self.inputs[name], entry=entry)
+                nameless = _nameable(column)
+                change = column.limit if column.trait else None
+            values = entry.values + tuple((own, "") for own in nameless if not entry.name_of(own))
+            change = entry.change or change
+            way = CHANGES[change] if change else ""
+            lines.append((name, entry.label, entry.unit, way, values_text(values), unwanted))
+        return pd.DataFrame(lines, columns=[own[0] for own in _HEADINGS.values()])
+
+    def read(self, source: Source | pd.DataFrame) -> tuple[Dictionary, list[str]]:
+        """A file or a DataFrame like `table`'s, and the names in it that are no column here."""
+        if not isinstance(source, pd.DataFrame):
+            source = as_they_came(read_file(source, ReadOptions(header_rows=1)).table)
+        exact, entries, unknown = {self.outcome.name, *self.names}, {}, []
+        loose = {key_of(name): name for name in exact}
+        for line in _fields(source).to_dict("records"):
+            if not (written := _text(line.pop("column"))):
+                continue
+            if (name := written if written in exact else loose.get(key_of(written))) is None:
+                unknown.append(written)
+            elif name in entries:
+                raise InputError(f"The dictionary has two lines for “{name}”. Keep one.")
+            else:
+                entries[name] = line
+        if not entries:
+            raise InputError(
+                f"The dictionary describes none of the columns {quoted(list(self.names), 4)}. "
+                "Its “column” must hold their names as the table has them."
+            )
+        return self.revised(Dictionary(), entries), unknown
+
+    def revised(self, dictionary: Dictionary, changes: Mapping[Any, Any]) -> Dictionary:
+        """For each column, a label or a mapping of some of `Entry`'s fields, as text or not."""
+        for key, fields in changes.items():
+            if (name := str(key)) not in (self.outcome.name, *self.names):
+                choices = quoted([self.outcome.name, *self.names], 12)
+                raise InputError(f"There is no column “{name}” to describe. Choose from {choices}.")
+            given = fields if isinstance(fields, Mapping) else {"label": fields}
+            try:
+                for field, value in given.items():
+                    parsed = self._parsed(name, field, value, dictionary[name])
+                    dictionary = dictionary.revised(name, **{field: parsed})
+            except InputError as error:
+                raise InputError(f"“{name}”: {error}") from None
+        dictionary.require_distinct(self.names)
+        self.outcome.with_dictionary(dictionary)
+        return dictionary
+
+    def _parsed(self, name: str, field: str, value: Any, entry: Entry) -> Any:
+        if field in ("label", "unit"):
+            return _text(value)
+        if field == "values":
+            pairs = value.items() if isinstance(value, Mapping) else _pairs(_text(value))
+            named = {_text(own): _text(called) for own, called in pairs}
+            if self._is_number(name):  # a page writes a code with a real minus sign
+                named = {own.replace("−", "-"): called for own, called in named.items()}
+            return tuple((own, called) for own, called in named.items() if called)
+        if field == "change":
+            return self._change(name, _text(value))
+        if field == "unwanted":
+            return self._unwanted(value, entry) if name == self.outcome.name else None
+        raise InputError(f"{field!r} is no part of an entry. Use {quoted([*_HEADINGS][1:])}.")
+
+    def _is_number(self, name: str) -> bool:
+        return name in self.inputs and self.inputs[name].is_numeric
+
+    def _change(self, name: str, text: str) -> Limit | None:
+        if not text:
+            return None
+        found = [way for way, words in _CHANGE_WORDS.items() if re.fullmatch(words, text.lower())]
+        if not found:
+            raise InputError(f"it can change {quoted([*CHANGES.values()])}, but not “{text}”.")
+        if found[0] in ("up", "down") and name in self.inputs and not self._is_number(name):
+            raise InputError("a category has no up or down. It changes freely or not at all.")
+        return found[0]
+
+    def _unwanted(self, given: Any, entry: Entry) -> tuple[str, ...] | None:
+        """One of the class's values or names is enough to mean the whole class."""
+        listed = given if isinstance(given, list | tuple) else _SEMICOLON.split(_text(given))
+        said = {key_of(_ESCAPED.sub(r"\1", _text(own))) for own in listed} - {""}
+        meant = [
+            values
+            for values in self.outcome.sides
+            if said & {key_of(text) for own in values for text in (own, entry.name_of(own))}
+        ]
+        if len(meant) == 1:
+            return meant[0]
+        if not meant and said <= {NEITHER}:
+            return () if said else None
+        values = quoted([*self.outcome.sides[0], *self.outcome.sides[1]])
+        raise InputError(f"the unwanted class is one of {values}, or “{NEITHER}”.")
+
+
+def values_text(values: Iterable[tuple[str, str]]) -> str:
+    return "; ".join(f"{_escaped(value)} = {_escaped(name)}".rstrip() for value, name in values)
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r";|(?<= )=(?= |$)", r"\\\g<0>", text)
+
+
+def _pairs(text: str) -> list[tuple[str, str]]:
+    pairs = []
+    for part in filter(None, map(str.strip, _SEMICOLON.split(text))):
+        if not (found := next(filter(None, (form.fullmatch(part) for form in _PAIRS)), None)):
+            raise InputError(f"write names for values as “1 = first; 2 = second”, not “{part}”.")
+        pairs.append((_ESCAPED.sub(r"\1", found[1]), _ESCAPED.sub(r"\1", found[2] or "")))
+    return pairs
+
+
+def _nameable(column: Column) -> list[str]:
+    levels = [level for level in column.levels if level != POOLED_LEVEL]
+    return [*map(label_of, column.codes), *levels * (len(levels) <= _MOST_LISTED)]
+
+
+def _fields(table: pd.DataFrame) -> pd.DataFrame:
+    """Its columns that mean something here, under the names of `Entry`'s fields."""
+    places = {key_of(str(name).replace("_", " ")): j for j, name in enumerate(table.columns)}
+    found = {
+        field: places[known[0]]
+        for field, headings in _HEADINGS.items()
+        if (known := [heading for heading in headings if heading in places])
+    }
+    if "column" not in found or len(found) < 2:
+        wanted = quoted([own[0] for own in _HEADINGS.values()][1:])
+        raise InputError(
+            f"A data dictionary has the heading “column”, and some of {wanted}. This one has "
+            f"{quoted(list(map(str, table.columns)))}."
+        )
+    return table.iloc[:, list(found.values())].set_axis(list(found), axis=1)
+
+
+def _text(cell: Any) -> str:
+    empty = pd.api.types.is_scalar(cell) and pd.isna(cell)
+    return "" if empty else _GUARD.sub("", label_of(cell))
