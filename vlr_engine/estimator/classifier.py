@@ -16,6 +16,7 @@ from vlr_engine.estimator.attributes import Attributes
 from vlr_engine.estimator.explaining import Explaining
 from vlr_engine.estimator.exporting import Exporting
 from vlr_engine.estimator.scoring import Scoring
+from vlr_engine.estimator.wording import Wording
 from vlr_engine.fitting.sampled import fit_sampled
 from vlr_engine.model.fitted import FittedModel, Step
 from vlr_engine.model.settings import Settings
@@ -23,7 +24,7 @@ from vlr_engine.tables.array_likes import as_classes, as_table, has_names, order
 from vlr_engine.tables.sampling import Sampling
 
 
-class VineLogisticRegression(ClassifierMixin, Scoring, Explaining, Attributes, Exporting):
+class VineLogisticRegression(ClassifierMixin, Scoring, Explaining, Attributes, Wording, Exporting):
     """Logistic regression plus pair-copula terms, chosen tree by tree.
 
     Parameters
