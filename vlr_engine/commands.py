@@ -20,6 +20,8 @@ from vlr_engine.model.fitted import FittedModel, Step, row_blocks
 from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.storage import load_model, save_model
 from vlr_engine.tables.dataset import Dataset, column_weights, require_columns
+from vlr_engine.tables.doubts import column_warnings, outcome_notes
+from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.export import to_csv
 from vlr_engine.tables.outcome import Outcome
 from vlr_engine.tables.reading import ReadOptions, read_file
@@ -45,7 +47,7 @@ def fit(options: argparse.Namespace) -> None:
 
 
 def predict(options: argparse.Namespace) -> None:
-    model, table = load_model(options.model), _read(options)
+    model, table = _model_and_rows(options)
     parts = []
     with _bar(desc="Scoring", total=len(table), unit=" rows") as bar:
         for rows in row_blocks(len(table), _ROWS_AT_ONCE):
@@ -66,8 +68,11 @@ def report(options: argparse.Namespace) -> None:
     from vlr_engine.evaluating.review import Review
     from vlr_engine.report import decision_report, model_report  # plotly is slow to import
 
-    model, table = load_model(options.model), _read(options)
+    model, table = _model_and_rows(options)
     if options.row is None:
+        if model.outcome.name in table.columns:
+            for note in outcome_notes(model.outcome, table[model.outcome.name]):
+                tell(f"note: {note}")
         sampling = _sampling(options, model, table)
         review = Review.of_table(model, table, None, sampling, options.group_by)
         page = model_report(model, review=review)
@@ -79,7 +84,7 @@ def report(options: argparse.Namespace) -> None:
 
 
 def drift(options: argparse.Namespace) -> None:
-    model, table = load_model(options.model), _read(options)
+    model, table = _model_and_rows(options)
     weights = None if options.weights is None else column_weights(table, options.weights)
     found = Drift.of(model, model.values(table), weights)
     _write(options.out, to_csv(found.listing))
@@ -173,9 +178,19 @@ def _settings(options: argparse.Namespace) -> Settings:
     return replace(usual, **given)
 
 
-def _read(options: argparse.Namespace, path: str | None = None) -> pd.DataFrame:
+def _model_and_rows(options: argparse.Namespace) -> tuple[FittedModel, pd.DataFrame]:
+    model = load_model(options.model)
+    table = _read(options, encoder=model.encoder)
+    for warning in column_warnings(model.encoder, table):
+        tell(f"warning: {warning}")
+    return model, table
+
+
+def _read(
+    options: argparse.Namespace, path: str | None = None, encoder: Encoder | None = None
+) -> pd.DataFrame:
     chosen = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
-    reading = read_file(path or options.table, ReadOptions(**chosen))
+    reading = read_file(path or options.table, ReadOptions(**chosen), encoder=encoder)
     for note in reading.notes:
         tell(f"note: {note}")
     return reading.table

@@ -53,7 +53,24 @@ def _to_pandas(X: Any) -> pd.DataFrame:
     if not hasattr(X, "__arrow_c_stream__"):
         return X.to_pandas()
     table = X.to_arrow() if hasattr(X, "to_arrow") else pa.table(X)
+    for place, kind in enumerate(table.schema.types):
+        if kind == pa.time64("ns"):  # Python's times end at microseconds
+            table = table.set_column(place, table.field(place).name, table[place].cast(pa.string()))
     return table.to_pandas()
+
+
+def _in_common_types(table: pd.DataFrame) -> pd.DataFrame:
+    """pandas can hold types in which it cannot filter, count or write."""
+    table = table.copy(deep=False)
+    for place, dtype in enumerate(table.dtypes):
+        if isinstance(dtype, pd.ArrowDtype) and dtype.kind not in "biufmM":
+            cells = pa.table({"cells": pa.array(table.iloc[:, place])})
+            table.isetitem(place, _to_pandas(cells)["cells"].set_axis(table.index))
+        elif isinstance(dtype, pd.SparseDtype):
+            table.isetitem(place, table.iloc[:, place].sparse.to_dense())
+        elif dtype == np.longdouble:
+            table.isetitem(place, table.iloc[:, place].astype(float))
+    return table
 
 
 def as_table(X: Any, allow_empty: bool = False) -> pd.DataFrame:
@@ -61,7 +78,7 @@ def as_table(X: Any, allow_empty: bool = False) -> pd.DataFrame:
     if not isinstance(X, pd.DataFrame) and _is_other_table(X):
         X = _to_pandas(X)
     if isinstance(X, pd.DataFrame):
-        table = X
+        table = _in_common_types(X)
         if not allow_empty and 0 in table.shape:
             raise InputError(f"The table has shape {table.shape}. A fit needs rows and columns.")
     elif issparse(X):

@@ -35,6 +35,8 @@ GAP_WORDS = frozenset(
 # A column is numeric despite this share of stray words, given too many values to be categories.
 MAX_STRAY_SHARE = 0.05
 MIN_VALUES_TO_IGNORE_STRAYS = 10
+# Among this many different numbers, a few words such as "refused" may fill up to half the rows.
+_MANY_VALUES, _FEW_WORDS = 30, 3
 
 SPACES = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 # A leading zero, or more digits than a float keeps.
@@ -102,7 +104,7 @@ def looks_like_dates(column: pd.Series) -> bool:
     filled = column.dropna()
     cells = Cells(filled.iloc[:: max(1, len(filled) // _SAMPLE_SIZE)])
     dated = matches(cells.texts, DATE)
-    return cells.count(dated) > 0.9 * cells.count(~cells.gaps)
+    return bool(dated.any()) and cells.count(dated) > 0.9 * cells.count(~cells.gaps)
 
 
 def trim(texts: pd.Series) -> pd.Series:
@@ -128,6 +130,9 @@ class Cells:
             distinct = pd.Index([as_text(value) for value in values], dtype="str")
         texts = distinct.astype("str").append(pd.Index([""], dtype="str"))
         self.texts = trim(pd.Series(texts))
+        if self.texts.str.startswith('="').any():  # how exports keep a spreadsheet off 007
+            self.texts = replaced(self.texts, r'^="([^"]*)"$', r"\1")
+        self.declared = isinstance(column.dtype, pd.CategoricalDtype)
         self.codes = np.where(codes < 0, len(distinct), codes)
         self.counts = np.bincount(self.codes, weights, len(self.texts))
         self.suffix = suffix
@@ -183,8 +188,11 @@ class Cells:
         valid, strays = self.readings.valid, self.count(self.strays)
         if strays == 0 and not self.bounds.any():
             return True
+        values, words = (valid & ~self.bounds).sum(), self.texts[self.strays].nunique()
+        if values >= _MANY_VALUES and words <= _FEW_WORDS and strays <= self.count(valid):
+            return True
         few = strays <= max(1, MAX_STRAY_SHARE * (strays + self.count(valid)))
-        return bool(few and (valid & ~self.bounds).sum() >= MIN_VALUES_TO_IGNORE_STRAYS)
+        return bool(few and values >= MIN_VALUES_TO_IGNORE_STRAYS)
 
     @cached_property
     def is_boolean(self) -> bool:
@@ -195,6 +203,10 @@ class Cells:
         if self.is_numeric:
             return ~self.readings.valid & ~self.strays
         gaps = self.among(GAP_MARKS)
+        if self.declared and self.texts[gaps & (self.texts != "")].nunique() > 1:
+            return (self.texts == "").to_numpy()  # its source tells these marks apart
+        if not self.texts[gaps].isin(["NA", "-"]).any():
+            return gaps
         labels = self.texts[~gaps]
         # NA beside EU and APAC is a place, and a minus beside a plus is a result.
         is_code = labels.str.fullmatch("[A-Z]{2,5}") & ~labels.isin(["YES", "TRUE", "FALSE"])
@@ -268,6 +280,8 @@ def listed(distinct: pd.Index) -> list[object]:
 
 
 def _stored_number(value: object) -> float:
+    if isinstance(value, np.float32):
+        value = float(str(value))
     is_number = isinstance(value, float | np.floating | Decimal) and math.isfinite(value)
     return float(value) if is_number else np.nan  # type: ignore[arg-type]
 

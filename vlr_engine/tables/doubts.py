@@ -8,9 +8,10 @@ from vlr_engine.tables.cells import Cells, is_typed
 from vlr_engine.tables.codes import looks_like_a_code
 from vlr_engine.tables.columns import UNSEEN, Column, show_number
 from vlr_engine.tables.encoder import Encoder
-from vlr_engine.tables.labels import quoted
+from vlr_engine.tables.labels import key_of, label_counts, quoted
+from vlr_engine.tables.outcome import Outcome
 from vlr_engine.tables.rules import UNREADABLE, UNSEEN_CODE
-from vlr_engine.tables.written import as_written, as_written_numbers
+from vlr_engine.tables.written import as_written, as_written_numbers, written_for
 
 _FAR = 0.25  # of the training range, beyond either end
 _MANY = 0.1  # of the rows
@@ -18,6 +19,7 @@ _MANY_MORE_GAPS = 0.5
 _FEWEST_TO_COMPARE = 8
 _OTHER_SCALE = 8  # times the training median, or that much less
 _MOST_CODES_SOUGHT = 50
+_PANDAS_GAPS = ("NA", "N/A", "n/a", "None", "NULL", "null")
 _BELOW, _ABOVE = "far below the training range", "far above the training range"
 _FRACTION = "a fraction, where training had percentages"
 _UNSEEN_LABEL = "a value not seen in training"
@@ -54,13 +56,34 @@ def _shows_percent(column: pd.Series) -> Bools:
     return (cells.shares | (cells.units == "%"))[cells.codes]
 
 
-def column_warnings(encoder: Encoder, table: pd.DataFrame, values: Floats) -> list[str]:
+def column_warnings(
+    encoder: Encoder, table: pd.DataFrame, values: Floats | None = None
+) -> list[str]:
     """A sentence for each column in which many rows are unseen, unreadable or on another scale."""
     found = []
-    for column, cells, own in zip(encoder.columns, encoder.matched(table), values.T, strict=True):
+    for place, cells in enumerate(encoder.matched(table)):
+        column = encoder.columns[place]
+        own = column.values(cells) if values is None else values[:, place]
         if len(own) and (fault := _fault(column, cells, own)):
             found.append(f"“{column.name}”: {fault}")
     return found
+
+
+def outcome_notes(outcome: Outcome, cells: pd.Series) -> list[str]:
+    """Say which of these outcomes are spelt otherwise than in training, and what became of them."""
+    known = {key_of(label) for label in outcome.negative_values + outcome.positive_values}
+    written, y = as_written(cells), outcome.encode(cells)
+    notes = [
+        f"In “{outcome.name}”, {quoted(others)} counts as {meaning}."
+        for side, meaning in enumerate(outcome.labels)
+        if (others := [own for own in label_counts(written[y == side]) if key_of(own) not in known])
+    ]
+    if unknown := outcome.unknown_labels(cells):
+        notes.append(
+            f"“{outcome.name}” holds {quoted(unknown)}, which the model does not know, so those "
+            f"rows are not judged. Its classes are {quoted(list(outcome.labels))}."
+        )
+    return notes
 
 
 def _fault(column: Column, cells: pd.Series, values: Floats) -> str | None:
@@ -69,6 +92,11 @@ def _fault(column: Column, cells: pd.Series, values: Floats) -> str | None:
         return (
             f"the new rows seem to be on another scale, with a median of {middle} where training "
             f"had {show_number(column.fill)} ({column.extent}). Check the unit."
+        )
+    if written_for(cells) is None and (lost := _label_lost_as_gaps(column, values)):
+        return (
+            f"no row is “{lost}”, and more are missing than in training. pandas reads “{lost}” as "
+            "a gap: pass it keep_default_na=False, or use the model's read_table."
         )
     text, rows = max(row_doubts(column, values, cells).items(), key=lambda pair: pair[1].sum())
     # Where training had many rare labels, some new ones are to be expected.
@@ -84,6 +112,14 @@ def _fault(column: Column, cells: pd.Series, values: Floats) -> str | None:
         + (f", as in {quoted(examples)}" if examples else "")
         + f". Training had {column.extent}. Check how the column is written."
     )
+
+
+def _label_lost_as_gaps(column: Column, values: Floats) -> str | None:
+    gaps, share = np.isnan(values).sum(), column.gap_share
+    if gaps <= len(values) * share + 3 * np.sqrt(len(values) * share):
+        return None
+    at_risk = (place for place, label in enumerate(column.levels) if label in _PANDAS_GAPS)
+    return next((column.levels[place] for place in at_risk if place not in values), None)
 
 
 def _is_on_another_scale(column: Column, values: Floats) -> bool:

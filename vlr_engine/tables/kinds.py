@@ -36,6 +36,9 @@ ID_NAME = re.compile(
 POSTCODE_NAME = re.compile(
     r"(?i)(^|[\W_])(zip|plz|cep|fips)($|[\W_\d])|(zip|post|postal|pin)[\W_]?(code|leitzahl)"
 )
+AMOUNT_NAME = re.compile(
+    r"(?i)amount|amt|balance|income|salary|wage|price|cost|paid|total|weight|height|(\b|_)age\b"
+)
 CODE_NAME = re.compile(
     r"(?i:(^|[\W_])(code|cd|no|nr|nbr|num|number|key|ref|mrn|phone|sku|icd\d*)\.?$)"
     r"|[a-z](Code|No|Nr|Number|Key)$"

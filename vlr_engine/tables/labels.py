@@ -13,9 +13,9 @@ from vlr_engine.tables.cells import factorized, listed
 _PLAIN_NUMBER = re.compile(r"[+-]?\d{1,15}(\.\d+)?")
 _DRESSING = re.compile(r"^b?(['\"])(.*)\1$|^'(.*)$|^(.*?)(?:\.|[ t]00:00(?::00(?:\.0+)?)?)$")
 # As spreadsheets and databases write them.
-TRUTHS = dict.fromkeys(
-    ["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero", "vero", "waar"], True
-) | dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso", "onwaar"], False)
+_TRUE = "1 \x01 true t yes y wahr vrai verdadero vero waar ja oui sí sì si sim"
+_FALSE = "0 \x00 false f no n falsch faux falso onwaar nein nee nej non não"
+TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 
 
 def label_of(cell: object) -> str:

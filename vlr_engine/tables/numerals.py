@@ -11,6 +11,7 @@ _UNIT = r"(?:(?:US|[ACRS]|AU|CA|NZ|HK)?\p{Sc}|%|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|
 _DRESSED_NUMBER = rf"^(?:{_UNIT}|[-+−–(\pZ])*[\d.,][\d.,'’eE+−\pZ-]*{_UNIT}?\pZ?\)?$"
 _SPACED_THOUSANDS = r"^[+-]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
 _BOUND = r"^(?:[<>]=?|[≤≥＜＞])\pZ?(.+)$|^(.*\d)\+$"
+_ACCOUNTANTS_ZERO = r"^\p{Sc}\pZ*[-–]$|^[-–]\pZ*\p{Sc}$"
 _CURRENCY_SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 
 
@@ -44,6 +45,10 @@ class Readings:
 
 def read_numerals(texts: pd.Series) -> Readings:
     """A bound, such as <1 or 90+, is read as its limit."""
+    if not matches(texts, rf"[\d０-９]|{_ACCOUNTANTS_ZERO}").any():
+        return Readings(np.full(len(texts), np.nan), np.full(len(texts), np.nan))
+    if (zeros := matches(texts, _ACCOUNTANTS_ZERO)).any():
+        texts = texts.mask(zeros, "0")
     if (bounds := spells_bound(texts)).any():
         texts = texts.mask(bounds, replaced(texts[bounds], _BOUND, r"\1\2"))
     bare = _bare_numerals(texts)

@@ -1,6 +1,5 @@
 """What the training rows show of how a column is written."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from vlr_engine.arrays import Floats
 from vlr_engine.tables.cells import MIN_VALUES_TO_IGNORE_STRAYS, Cells, is_typed, to_numbers
-from vlr_engine.tables.kinds import CODE_NAME, ID_NAME, LABEL_KINDS, POSTCODE_NAME
+from vlr_engine.tables.kinds import AMOUNT_NAME, CODE_NAME, ID_NAME, LABEL_KINDS, POSTCODE_NAME
 from vlr_engine.tables.numerals import matches, replaced
 from vlr_engine.tables.rules import DAYS, Rule
 from vlr_engine.tables.weights import at_shares
@@ -17,12 +16,10 @@ from vlr_engine.tables.written import as_written, as_written_numbers, written_fo
 # Bare numbers are fractions if nine in ten are below the first; above the second, percentages.
 _LARGEST_FRACTION, _SMALLEST_POINTS = 1.5, 5
 _SUFFIXED = r"^[-+<>]?[\d.,]*\d\pZ?([\pL°µ][\pL°²³/]{0,9})\.?$"
-_AMOUNT_NAME = re.compile(
-    r"(?i)amount|amt|balance|income|salary|wage|price|cost|paid|total|weight|height|(\b|_)age\b"
-)
 _FEWEST_AMOUNTS = 20
 _LEAST_PADDED_SHARE = 0.5
 _LEAST_SHARE_SEEN_ONCE = 0.1
+_FEWEST_ROWS_OF_A_GAP_WORD = 5
 
 
 def find_rule(
@@ -36,6 +33,8 @@ def find_rule(
         source = as_written(column)
     if source.dtype == object and pd.api.types.infer_dtype(source) == "timedelta":
         source = pd.to_timedelta(source)
+    if source.dtype.kind in "iu" and (as_labels or kind is None) and _floats_would_merge(source):
+        return Rule(bounds=True), source.astype("str")
     if source.dtype.kind in "iufm":
         return _rule_for_stored(column, source, as_labels, weights)
     if is_typed(source):
@@ -65,6 +64,9 @@ def find_rule(
     units = set(cells.units) - {""} | ({"%"} if cells.shares.any() else set())
     percent = "fraction" if cells.shares.any() else "points"
     thousands = matches(cells.texts, r"\d,\d" if mark == "." else r"\d\.\d") & ~cells.stored
+    common_words = (
+        cells.strays & (cells.counts >= _FEWEST_ROWS_OF_A_GAP_WORD) & (not cells.is_boolean)
+    )
     rule = Rule(
         decimal=mark,
         grouped=bool(mark and (thousands & readings.valid).any()),
@@ -72,6 +74,7 @@ def find_rule(
         units=tuple(sorted(units)),
         suffix=cells.suffix,
         bounds=True,
+        gaps=tuple(sorted(set(cells.texts[common_words]))),
     )
     return rule, pd.Series(numbers)
 
@@ -100,6 +103,11 @@ def _likely_percent_scale(numbers: Floats, weights: Floats | None) -> Any:
     return None if rows[filled & (sizes <= _SMALLEST_POINTS)].sum() >= most else "points"
 
 
+def _floats_would_merge(whole: pd.Series) -> bool:
+    numbers = pd.Series(to_numbers(whole))
+    return bool(numbers.abs().max() >= 2**53 and numbers.nunique() < whole.nunique())
+
+
 def _would_merge_labels(cells: Cells) -> bool:
     """As numbers, words would be gaps and 250.10 would be 250.1. But 1.0 is just 1."""
     numbers = cells.readings.under(cells.readings.evident_mark or ".")[cells.readings.valid]
@@ -116,24 +124,32 @@ def _common_suffix(cells: Cells) -> str:
     return str(replaced(words, r"^(...+)s$", r"\1").mode().iloc[0])
 
 
+def may_be_padded_amounts(name: str, cells: Cells) -> bool:
+    valid = cells.readings.valid
+    if valid.sum() < _FEWEST_AMOUNTS or not (cells.is_padded and cells.is_mostly_numbers):
+        return False
+    is_named = any(pattern.search(name) for pattern in (ID_NAME, CODE_NAME, POSTCODE_NAME))
+    return not is_named and cells.readings.point[valid].max() < 1e15
+
+
 def _are_padded_amounts(name: str, cells: Cells) -> bool:
     """Amounts from a fixed-width export, such as 000125, rather than codes such as 00501."""
+    if not may_be_padded_amounts(name, cells):
+        return False
     valid = cells.readings.valid
-    if not (cells.is_padded and cells.is_mostly_numbers) or valid.sum() < _FEWEST_AMOUNTS:
-        return False
-    if any(pattern.search(name) for pattern in (ID_NAME, CODE_NAME, POSTCODE_NAME)):
-        return False
     order = np.argsort(cells.readings.point[valid])
     values, counts = cells.readings.point[valid][order], cells.counts[valid][order]
-    if cells.texts[valid].str.len().nunique() > 1 or values[-1] >= 1e15:
+    if cells.texts[valid].str.len().nunique() > 1:
         return False
-    if _AMOUNT_NAME.search(name):
+    if AMOUNT_NAME.search(name):
         return True
     # Codes fill their range evenly. Amounts thin out toward the ends, and leave room in front.
     padded = cells.count(valid & cells.texts.str.startswith("0").to_numpy())
-    low, lower, upper, high = at_shares(values, np.array([0, 0.25, 0.75, 1]), counts * 1.0)
+    low, lower, middle, upper, high = at_shares(values, np.linspace(0, 1, 5), counts * 1.0)
+    thins_out = high - low > 3 * (upper - lower) or high - middle > 2 * (middle - low)
+    is_scattered = padded == counts.sum() and high > 10 * max(low, len(values))
     return bool(
         padded >= _LEAST_PADDED_SHARE * counts.sum()
-        and high - low > 3 * (upper - lower)
+        and (thins_out or is_scattered)
         and (counts <= 2).mean() >= _LEAST_SHARE_SEEN_ONCE
     )

@@ -47,7 +47,7 @@ class Rule:
     bounds: bool = False
     """A bound such as <1 is read as its limit, and not as a gap."""
     gaps: tuple[str, ...] = ()
-    """Marks that were gaps, though a label may differ from one only in case."""
+    """What counted as a gap: marks among labels, and common words among numbers."""
     unseen_codes: tuple[float, ...] = ()
     """Codes that the user named and that no training row had. They count as gaps."""
 
@@ -87,8 +87,9 @@ class Rule:
             values[cells.among(frozenset({word}))] = truth
         if self.suffix == DAYS and (unread := np.isnan(values) & cells.strays).any():
             values[unread] = to_numbers(pd.to_timedelta(cells.texts[unread], errors="coerce"))
+        gaps = GAP_MARKS | GAP_WORDS | {mark.lower() for mark in self.gaps}
         doubts = {
-            UNREADABLE: np.isnan(values) & ~cells.among(GAP_MARKS | GAP_WORDS),
+            UNREADABLE: np.isnan(values) & ~cells.among(gaps),
             UNCLEAR_MARK: unclear & cells.readings.ambiguous,
         }
         if self.units or self.suffix:
@@ -101,18 +102,21 @@ class Rule:
         """Where a text such as 1,234 is read with a decimal point, and where that is a guess."""
         nowhere = np.zeros(len(cells.texts), dtype=bool)
         mark, source = (written.mark, written.mark_source) if written else (None, "usual")
-        if source == "usual" and cells.readings.evident_mark:
+        if source in ("usual", "others") and cells.readings.evident_mark:
             mark, source = cells.readings.evident_mark, "shown"
         if source == "given" or (source == "shown" and self.decimal in (None, mark)):
             return nowhere | (mark == "."), nowhere
         # The two readings differ a thousandfold, so training seldom allows both.
         as_in_training = nowhere
-        if self.decimal and source != "shown":
+        if self.decimal and source == "usual":
             as_in_training = cells.texts.str.contains(self.decimal, regex=False).to_numpy()
             as_in_training = as_in_training | self.grouped
         otherwise = np.where(as_in_training, self.decimal == ".", (mark or self.decimal) != ",")
         tied = point_fits == comma_fits
-        return np.where(tied, otherwise, point_fits), tied & ~as_in_training & (mark is None)
+        by_point = np.where(tied, otherwise, point_fits)
+        if source == "others" and self.decimal in (None, mark):  # against all other evidence
+            return by_point, by_point != (mark == ".")
+        return by_point, tied & ~as_in_training & (mark is None)
 
     def _labels(self, cells: Cells, written: Written | None, known: dict[str, float]) -> Floats:
         spelt = {spelling_of(label): value for label, value in known.items()}
@@ -137,7 +141,7 @@ class Rule:
         is_truth = all(key_of(label) in TRUTHS for label in known)
 
         def form(text: str, number: float) -> str | bool:
-            key = loose_key(text) if np.isnan(number) else key_of(number)
+            key = loose_key(text) if np.isnan(number) else key_of(_as_meant(number))
             return TRUTHS.get(key, key) if is_truth else key
 
         forms: dict[str | bool, float] = {}
@@ -154,6 +158,13 @@ class Rule:
             # Where 250.1 and 250.10 are two labels, 250.100 is a third.
             elif not has_twins or np.isnan(number) or text == key_of(number):
                 values[place] = forms.get(form(text, number), UNSEEN)
+
+
+def _as_meant(number: float) -> float:
+    """0.1 for 0.10000000149011612, which is 0.1 after a stay in single precision."""
+    if number % 1 and float(np.float32(number)) == number:
+        return float(str(np.float32(number)))
+    return number
 
 
 def _infinities(cells: Cells) -> frozenset[str]:

@@ -7,6 +7,7 @@ from vlr_engine.tables.cells import tidy_column
 from vlr_engine.tables.kinds import LEFT_OUT_KINDS, infer_kind
 from vlr_engine.tables.labels import as_labels, key_of, quoted
 from vlr_engine.tables.outcome import Outcome
+from vlr_engine.tables.written import stack
 
 
 def stacked(
@@ -33,7 +34,7 @@ def stacked(
         notes.append(f"{name}: the first file has no {quoted(spare)}, so that is left out.")
     second = second.drop(columns=spare)
     second[outcome.name], respelt = _in_known_labels(second[outcome.name], name, outcome)
-    return pd.concat([first, second], ignore_index=True), notes + respelt
+    return stack(first, second), notes + respelt
 
 
 def _in_known_labels(cells: pd.Series, name: str, outcome: Outcome) -> tuple[pd.Series, list[str]]:

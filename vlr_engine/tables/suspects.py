@@ -7,7 +7,7 @@ import numpy as np
 
 from vlr_engine.arrays import Floats
 from vlr_engine.tables.columns import Column
-from vlr_engine.tables.kinds import CODE_NAME, ID_NAME, POSTCODE_NAME
+from vlr_engine.tables.kinds import AMOUNT_NAME, CODE_NAME, ID_NAME, POSTCODE_NAME
 
 _DATE_NAME = re.compile(
     r"(?i)(^|[\W_])(date|datum|dob|dt|day|opened|closed|start(ed)?|created|joined)($|[\W_])"
@@ -60,6 +60,8 @@ def suspect_of(column: Column, values: Floats) -> Suspect | None:
     is_serial = _SERIALS[0] <= least and most <= _SERIALS[1]
     if not (column.whole or is_serial):
         return None
+    if most + 1 < _FEWEST_IN_A_COUNTER and not _has_telling_name(name):
+        return None
     values = values[~(np.isnan(values) | column.is_code(values))]
     distinct, counts = np.unique(values, return_counts=True)
     if dates := _dates(name, distinct, is_serial):
@@ -69,13 +71,19 @@ def suspect_of(column: Column, values: Floats) -> Suspect | None:
     kind = "category" if len(values) >= _ROWS_FOR_A_LABEL * len(distinct) else "id"
     if POSTCODE_NAME.search(name):
         return Suspect(name, "postcodes", "category")
-    if _is_named_as_labels(name, distinct) or _is_shaped_as_labels(values, distinct, counts):
+    is_shaped = not AMOUNT_NAME.search(name) and _is_shaped_as_labels(values, distinct, counts)
+    if is_shaped or _is_named_as_labels(name, distinct):
         if _CASE_NAME.search(name) and len(distinct) >= _MANY_VALUES:
             kind = "id"
         if kind == "category":
             return Suspect(name, "codes for groups", kind)
         return Suspect(name, "an id on several rows" if counts.mean() > 1.1 else "an id", kind)
     return None
+
+
+def _has_telling_name(name: str) -> bool:
+    patterns = (ID_NAME, CODE_NAME, POSTCODE_NAME, _CASE_NAME, _PLACE_NAME)
+    return "code" in name.lower() or any(pattern.search(name) for pattern in patterns)
 
 
 def _dates(name: str, distinct: Floats, is_serial: bool) -> str | None:
@@ -85,7 +93,7 @@ def _dates(name: str, distinct: Floats, is_serial: bool) -> str | None:
     else:
         is_likely = len(distinct) >= _MANY_VALUES and not _are_round(distinct)
         is_likely &= not any(
-            p.search(name) for p in (ID_NAME, CODE_NAME, POSTCODE_NAME, _CASE_NAME)
+            p.search(name) for p in (ID_NAME, CODE_NAME, POSTCODE_NAME, _CASE_NAME, AMOUNT_NAME)
         )
         is_serial = _RECENT_SERIALS[0] <= least and most <= _RECENT_SERIALS[1]
     if is_likely and is_serial:

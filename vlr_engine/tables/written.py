@@ -17,6 +17,8 @@ from vlr_engine.arrays import Bools
 from vlr_engine.tables.cells import Share, as_text
 
 _KEY = "vlr_engine.written"
+_ROWS_COMPARED = 50
+_FEWEST_VALUES_TO_RECOGNISE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,8 @@ class Written:
     mark: str | None = None
     """The decimal mark that they were read by."""
     mark_source: str = "usual"
-    """The mark was "given" by the user, "shown" by the file, or is "usual" in such files."""
+    """The mark was "given" by the user, is "shown" by this column or by "others" of the file, or
+    is "usual" in such files."""
     behind_labels: pd.Series | None = None
     """The numbers that a file with value labels stores."""
 
@@ -52,13 +55,47 @@ def attach(table: pd.DataFrame, columns: Mapping[str, Written]) -> None:
 
 def written_for(column: pd.Series) -> Written | None:
     carrier = column.attrs.get(_KEY)
-    return carrier.columns.get(str(column.name)) if isinstance(carrier, _Carrier) else None
+    if not isinstance(carrier, _Carrier):
+        return None
+    return carrier.columns.get(str(column.name)) or _before_renaming(column, carrier.columns)
+
+
+def _before_renaming(column: pd.Series, columns: Mapping[str, Written]) -> Written | None:
+    """The file's column that is named alike, or whose many different values this one has."""
+    name = str(column.name).strip().casefold()
+    if alike := [own for key, own in columns.items() if key.casefold() == name]:
+        return alike[0]
+    head = column.iloc[:_ROWS_COMPARED]
+    if head.index.dtype.kind not in "iu" or head.nunique() < _FEWEST_VALUES_TO_RECOGNISE:
+        return None
+    changed = (own for own in columns.values() if not own.plain and own.read.dtype == head.dtype)
+    return next((own for own in changed if head.equals(own.read.reindex(head.index))), None)
+
+
+def stack(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """The rows of two tables, each with its own cells. `second` has no column of its own."""
+    table = pd.concat([first, second], ignore_index=True)
+    table.attrs, columns = {}, {}
+    for name in second.columns:
+        parts = first[name], second[name]
+        if isinstance(parts[0].dtype, pd.CategoricalDtype):
+            table[name] = table[name].astype("category")
+        one, other = (written_for(part) or Written(part, plain=True) for part in parts)
+        plain, cells = one.plain and other.plain, None
+        if one.cells is not None or other.cells is not None:
+            cells = pd.concat([as_written(part) for part in parts], ignore_index=True)
+        source = one.mark_source if one.mark == other.mark else "usual"
+        columns[str(name)] = Written(table[name], cells, plain, one.mark, source)
+    attach(table, columns)
+    return table
 
 
 def as_written(column: pd.Series) -> pd.Series:
     """The cells behind a column, or the column itself if it did not come from the reader."""
     written = written_for(column)
-    return _behind(column, written.read, written.cells) if written else column
+    if written is None or written.cells is written.read:
+        return column
+    return _behind(column, written.read, written.cells)
 
 
 def as_written_numbers(column: pd.Series) -> pd.Series:

@@ -8,9 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vlr_engine.tables.cells import CODE, Cells, Share
+from vlr_engine.tables.reading.expected import Expected
 from vlr_engine.tables.reading.grid import Stored
 from vlr_engine.tables.reading.options import AmbiguousInput, ReadOptions
 from vlr_engine.tables.reading.wording import counted, listing, quote, setting
+from vlr_engine.tables.rule_finding import may_be_padded_amounts
 from vlr_engine.tables.written import Written, attach
 
 _COMMON_GAPS = pa.array(["", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "?"])
@@ -22,14 +24,20 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def convert_columns(
-    columns: dict[str, Stored], options: ReadOptions, notes: list[str], for_model: bool = False
+    columns: dict[str, Stored],
+    options: ReadOptions,
+    notes: list[str],
+    expected: Expected | None = None,
 ) -> tuple[pd.DataFrame, str]:
     """Return the table, with the cells as they were written attached, and its decimal mark.
 
-    A model reads those cells itself, so `for_model` nothing is asked, and no guess is noted.
+    A model reads those cells itself, so for one nothing is asked, and no guess is noted.
     """
+    for_model = expected is not None
     converter = _Converter(options, [] if for_model else notes)
     done = {name: converter.convert(name, column.values) for name, column in columns.items()}
+    if expected:  # A label such as 250.10 says nothing of how numbers are written.
+        converter.marks = {n: m for n, m in converter.marks.items() if not expected.is_labels(n)}
     decimal, source = converter.file_mark(ask=not for_model)
     for name, cells in converter.undecided.items():
         done[name] = _narrowed(cells.numbers(decimal))
@@ -48,9 +56,10 @@ def convert_columns(
         plain = name in converter.plain or not is_text
         texts = column.values if is_text and (keep_all or not plain) else None
         own_mark = converter.marks.get(name)
+        read, cells = table[name], texts if column.exact is None else column.exact
         written[name] = Written(
-            table[name],
-            texts if column.exact is None else column.exact,
+            read,
+            read if cells is not None and cells.equals(read) else cells,
             plain,
             own_mark or decimal,
             "shown" if own_mark and source != "given" else source,
@@ -98,6 +107,10 @@ class _Converter:
 
     def _labels(self, name: str, cells: Cells) -> object:
         self._saw_gaps(name, cells)
+        if may_be_padded_amounts(name, cells):
+            self.notes.append(
+                f"{quote(name)} has leading zeros, so it may hold codes or amounts. Check its kind."
+            )
         if ((cells.spellings != cells.texts) & ~cells.gaps).any():
             self.changes["Labels that differ only in case or spacing were merged"].append(name)
         return cells.labels()
@@ -107,7 +120,7 @@ class _Converter:
         if self.options.decimal:
             return self.options.decimal, "given"
         if len(marks := set(self.marks.values())) == 1:
-            return marks.pop(), "shown"
+            return marks.pop(), "others"
         separator = self.options.separator
         usual = "," if separator == ";" else "."
         # A comma-separated file writes points. Elsewhere the usual mark is believed when it is

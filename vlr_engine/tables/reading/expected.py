@@ -16,16 +16,21 @@ class Expected:
     labels: frozenset[str]
     """The spellings of the labels that it knows, numerals aside."""
     width: int
+    label_columns: frozenset[str]
 
     @classmethod
     def by(cls, encoder: Encoder) -> Self:
         labels = (label for c in encoder.columns for label in (*c.levels, *c.pooled))
         words = frozenset(spelling_of(label) for label in labels if re.search(r"[^\d.,-]", label))
-        return cls(frozenset(map(key_of, encoder.names)), words, len(encoder.kinds))
+        labelled = frozenset(key_of(c.name) for c in encoder.columns if not c.is_numeric)
+        return cls(frozenset(map(key_of, encoder.names)), words, len(encoder.kinds), labelled)
 
     @property
     def has_no_header(self) -> bool:
         return bool(self.names) and all(re.fullmatch(r"column_\d+", name) for name in self.names)
+
+    def is_labels(self, name: str) -> bool:
+        return key_of(name) in self.label_columns
 
     def is_header(self, row: Iterable[str]) -> bool:
         return bool(self.names) and self.names <= set(map(key_of, row))

@@ -109,7 +109,7 @@ def _read(source: Source, options: ReadOptions, expected: Expected | None) -> Re
         raise InputError("The file has no rows of data. Choose one that holds a table.")
     limits.check_shape(len(columns[0].values), len(columns))
     named = dict(zip(distinct_names(names, notes), columns, strict=True))
-    table, decimal = convert_columns(named, options, notes, for_model=expected is not None)
+    table, decimal = convert_columns(named, options, notes, expected)
     return Reading(table, tuple(notes), sheets, replace(options, decimal=decimal))
 
 
