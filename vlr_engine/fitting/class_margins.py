@@ -5,70 +5,88 @@ scores, whichever is nearer the truth. That lets the classes differ in spread, a
 margins cannot, and it costs too few parameters to learn the outcomes by heart.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from vlr_engine.arrays import Floats
 from vlr_engine.fitting.cases import Cases
 from vlr_engine.model.axis import Axis, Profile
+from vlr_engine.model.pieces import Curve
 from vlr_engine.model.scores import Z_LIMIT
 from vlr_engine.tables.weights import at_shares, resampled
 
 _SAMPLE_ROWS = 20_000
 _KNOTS = 25
-_CHANCE_MISFIT = (
-    6.0  # a normal sample of n rows has 1 − r² under this / n, r being its Q-Q correlation
-)
-_DOUBT = 1.0  # a difference in spread of this many squared standard errors counts as none
+# 1 − r², where r is the correlation in a Q-Q plot, stays under this / n in n normal rows.
+_CHANCE_MISFIT = 6.0
+# In squared standard errors: a difference in spread is shrunk by the first, and from the second on
+# it suggests a bend.
+_DOUBT, _CLEAR = 1.0, 3.0
+_NARROWEST = 0.04  # a class's variance, as a share of the pooled one
 
 
-def class_margins(cases: Cases) -> dict[int, Profile]:
-    rows, found = resampled(cases.counts, _SAMPLE_ROWS), {}
-    design, y = cases.design[:, : rows[-1] + 1], cases.y[rows]
+class _Normals(NamedTuple):
+    """The two classes' means and spreads on one scale."""
+
+    means: Floats
+    spreads: Floats
+    misfit: float
+    """How far from normal the rows are, as a multiple of what chance allows."""
+    differ: bool
+
+    @classmethod
+    def of(cls, x: Floats, y: Floats) -> Self:
+        classes = [own if len(own := x[y == label]) > 2 else x for label in (0, 1)]
+        means, variances, sizes = np.array([(own.mean(), own.var(), len(own)) for own in classes]).T
+        pooled = variances @ sizes / sizes.sum() + 1e-12 * x.var() or 1.0
+        log_ratios = np.log(np.maximum(variances / pooled, _NARROWEST))
+        clarity = np.ptp(log_ratios) ** 2 / (2 / sizes).sum() + 1e-9
+        spreads = np.sqrt(pooled * np.exp(log_ratios * max(1 - _DOUBT / clarity, 0)))
+        rest = np.sort(np.concatenate([(c - means[i]) / spreads[i] for i, c in enumerate(classes)]))
+        normal = ndtri((np.arange(len(rest)) + 0.5) / len(rest))
+        fit = (rest @ normal) ** 2 / ((rest @ rest) * (normal @ normal) + 1e-12)
+        return cls(means, spreads, (1 - fit) * len(rest) / _CHANCE_MISFIT, clarity > _CLEAR)
+
+    def scores(self, x: Floats) -> Floats:
+        return (x - self.means[:, None]) / self.spreads[:, None]
+
+
+def class_margins(cases: Cases) -> tuple[dict[int, Profile], list[Curve]]:
+    """Each continuous feature's normal scores in the two classes. Also, where both classes look
+    normal but differ in spread, the bend that Bayes' rule then gives the column."""
+    rows, margins, bends = resampled(cases.counts, _SAMPLE_ROWS), {}, []
+    design = cases.design[:, : rows[-1] + 1]
     for gate in cases.gates:
-        real = ~gate.closed(design)[rows]
-        values = np.append(
-            cases.values[rows, gate.column][real], cases.encoder.columns[gate.column].fill
-        )
-        knots, heights = _margin(values, np.append(y[real], np.nan))
-        found[gate.feature] = Profile(
-            Axis(gate.column, knots, np.zeros(0)), np.pad(heights, ((0, 0), (0, 1)))
-        )
-    return found
+        real = rows[~gate.closed(design)[rows]]
+        if len(real) < 2:  # the sample missed a column that is nearly all gaps
+            real = np.flatnonzero(~gate.closed(cases.design))
+        values, y = cases.values[real, gate.column], cases.y[real]
+        knots, scale = _normal_scores(values)
+        normals, size = _Normals.of(np.interp(values, knots, scale), y), np.abs(values).max() or 1
+        as_they_are = _Normals.of(values / size, y)
+        if as_they_are.misfit < max(normals.misfit, 1):
+            normals, scale = as_they_are, knots / size
+        if normals.differ and normals.misfit < 1 and len(knots) > 2:
+            order = np.argsort(values)
+            z = np.interp(knots, values[order], cases.design[gate.feature, real[order]])
+            heights = 0.5 * -np.diff(normals.spreads**-2) * (scale - normals.means.mean()) ** 2
+            if (np.diff(z) > 0).all():
+                centred = heights - np.interp(values, knots, heights).mean()
+                bends.append(Curve(gate.feature, z, centred[None]))
+        if normals is as_they_are:
+            ends = normals.means + np.outer([-Z_LIMIT, Z_LIMIT], normals.spreads)
+            scale = np.array([ends.min(), ends.max()])
+            knots = scale * size
+        heights = np.pad(normals.scores(scale), ((0, 0), (0, 1)))
+        margins[gate.feature] = Profile(Axis(gate.column, knots, np.zeros(0)), heights)
+    return margins, bends
 
 
-def _margin(values: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Knots, and the (2, knots) normal scores of each class there."""
-    ordered = np.sort(values)
-    reach = min(-ndtri(1 / (len(values) + 1)), 3.5)
-    knots = np.unique(
-        at_shares(ordered, np.append([0, 1], ndtr(np.linspace(-reach, reach, _KNOTS))))
-    )
+def _normal_scores(values: Floats) -> tuple[Floats, Floats]:
+    ordered, reach = np.sort(values), min(-ndtri(1 / (len(values) + 1)), 3.5)
+    shares = np.append([0, 1], ndtr(np.linspace(-reach, reach, _KNOTS)))
+    knots = np.unique(at_shares(ordered, shares))
     ranks = np.searchsorted(ordered, knots) + np.searchsorted(ordered, knots, "right")
-    scores = ndtri(ranks / (2 * len(values)))
-    size = np.abs(values).max() or 1.0
-    by_ranks, misfit = _standardisers(np.interp(values, knots, scores), y)
-    by_values, own_misfit = _standardisers(values / size, y)
-    (means, spreads), scale = by_ranks, scores
-    if own_misfit < max(misfit, _CHANCE_MISFIT / len(values)):
-        means, spreads = by_values
-        scale = np.array([(means - Z_LIMIT * spreads).min(), (means + Z_LIMIT * spreads).max()])
-        knots = scale * size
-    return knots, (scale - means[:, None]) / spreads[:, None]
-
-
-def _standardisers(x: Floats, y: Floats) -> tuple[tuple[Floats, Floats], float]:
-    """The classes' means and spreads, and how far from normal the rows are about them."""
-    classes = [own if len(own := x[y == label]) > 2 else x for label in (0, 1)]
-    means, sizes = np.array([own.mean() for own in classes]), np.array(list(map(len, classes)))
-    variances = np.array([own.var() for own in classes])
-    pooled = variances @ sizes / sizes.sum() + 1e-12 * x.var() or 1.0
-    log_ratios = np.log(np.maximum(variances / pooled, 0.04))
-    squared_errors = np.ptp(log_ratios) ** 2 / (2 / sizes).sum()
-    spreads = np.sqrt(pooled * np.exp(log_ratios * max(1 - _DOUBT / (squared_errors + 1e-9), 0)))
-    residuals = np.sort(
-        np.concatenate([(own - means[i]) / spreads[i] for i, own in enumerate(classes)])
-    )
-    normal = ndtri((np.arange(len(residuals)) + 0.5) / len(residuals))
-    fit = (residuals @ normal) ** 2 / ((residuals @ residuals) * (normal @ normal) + 1e-12)
-    return (means, spreads), float(1 - fit)
+    return knots, ndtri(ranks / (2 * len(values)))

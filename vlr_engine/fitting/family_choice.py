@@ -1,4 +1,4 @@
-"""Price every pair of families for one edge, about its fit with Gaussian copulas."""
+"""Price every pair of families for one edge, on a quadratic expansion of the likelihood."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vlr_engine.arrays import Floats
-from vlr_engine.fitting.adjusted import adjusted_moments
+from vlr_engine.fitting.adjusted import Expansion
 from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.prior import Prior
-from vlr_engine.model.copulas import PairCopula
+from vlr_engine.model.copulas import Link, PairCopula
 from vlr_engine.model.families import FAMILIES
 from vlr_engine.model.settings import Shape
+from vlr_engine.model.structure import Edge
 
 _WEAK = 0.05  # below this strength the sign of the dependence is open
 _LONGEST_STEP = 0.3
@@ -21,9 +22,11 @@ _LONGEST_STEP = 0.3
 class Choice(NamedTuple):
     copulas: list[PairCopula]
     gain: float
-    """Over the Gaussian pair, as the quadratic expansion has it."""
+    """As the expansion has it."""
     support: float
     """The gain in within-class copula likelihood, weighted by the trust that this has earned."""
+    absorbed: Floats
+    """How far the expansion's parameters give way."""
 
 
 def direction(rotation: int) -> int:
@@ -55,28 +58,45 @@ def _is_signed(family: str) -> bool:
 def best_families(
     likelihood: Likelihood, point: Point, prior: Prior, families: Sequence[str]
 ) -> Choice:
-    """For the last link of `point`, which is Gaussian in both classes."""
-    options = [family_options(c.strength, families) for c in point.model.links[-1].copulas]
-    flat, split = [*options[0], *options[1]], len(options[0])
+    """For the last link of `point`, which is Gaussian in both classes, and against that."""
+    link, centres = point.model.links[-1], prior.centres[-2:]
+    options = [family_options(copula.strength, families) for copula in link.copulas]
+    expansion = Expansion(point, prior, slice(point.model.size - 2))
+    choice = best_options(likelihood, expansion, link.edge, options, centres, link)
+    penalty = prior.link_penalty(((point.model.vector[-2:] - centres) ** 2).sum())
+    return choice._replace(gain=choice.gain + float(penalty))
+
+
+def best_options(
+    likelihood: Likelihood,
+    expansion: Expansion,
+    edge: Edge,
+    options: Sequence[Sequence[PairCopula]],
+    centres: Floats,
+    replaced: Link | None = None,
+) -> Choice:
+    """One of each class's `options`. `centres` are the signed strengths of their prior."""
+    prior, flat, split = expansion.prior, [*options[0], *options[1]], len(options[0])
     pairs = np.array(list(product(range(split), range(split, len(flat)))))
-    score, gram, within_gains = _moments(likelihood, point, prior, options)
+    score, gram, absorbed, within_gains = _moments(likelihood, expansion, edge, options, replaced)
     used = np.concatenate([pairs, pairs + len(flat)], axis=1)
     score, gram = score[used], gram[used[:, :, None], used[:, None, :]]
 
     # Each pair changes η by its two options in full, then by one Newton step in their strengths.
-    vector = point.model.vector
     start = np.array([option.strength for option in flat])[pairs]
     low, high = np.array([option.strength_bounds for option in flat]).T[:, pairs]
-    signs = np.array([direction(option.rotation) for option in flat])[pairs]
-    away, precision = start - signs * prior.centres[-2:], prior.diagonal(vector)[-1]
+    away = start - np.array([direction(option.rotation) for option in flat])[pairs] * centres
+    precision = prior.link_precision((away**2).sum(axis=1))[:, None]
     pull = score[:, 2:] - gram[:, 2:, :2].sum(axis=2) - precision * away
-    curvature = gram[:, 2:, 2:] + (precision + 1e-6 * (1 + np.abs(gram).max())) * np.eye(2)
-    step = np.linalg.solve(curvature, pull[:, :, None])[:, :, 0]
-    step = np.clip(np.clip(step, -_LONGEST_STEP, _LONGEST_STEP), low - start, high - start)
+    padding = precision[:, :, None] + 1e-6 * (1 + np.abs(gram).max())
+    step = np.linalg.solve(gram[:, 2:, 2:] + padding * np.eye(2), pull[:, :, None])[:, :, 0]
+    step = np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
+    step = np.clip(
+        np.clip(step, -prior.leash - away, prior.leash - away), low - start, high - start
+    )
     weights = np.concatenate([np.ones_like(step), step], axis=1)
     gains = ((score - 0.5 * (gram @ weights[:, :, None])[:, :, 0]) * weights).sum(axis=1)
     gains -= prior.link_penalty(((away + step) ** 2).sum(axis=1))
-    gains += prior.link_penalty(((vector - prior.centres)[-2:] ** 2).sum())
 
     support = prior.trust * within_gains[pairs].sum(axis=1)
     best = int(np.argmax(gains + support))
@@ -84,34 +104,39 @@ def best_families(
         flat[option].with_strength(strength)
         for option, strength in zip(pairs[best], (start + step)[best], strict=True)
     ]
-    return Choice(copulas, float(gains[best]), float(support[best]))
+    given_way = weights[best] @ absorbed[used[best]]
+    return Choice(copulas, float(gains[best]), float(support[best]), given_way)
 
 
 def _moments(
-    likelihood: Likelihood, point: Point, prior: Prior, options: list[list[PairCopula]]
-) -> tuple[Floats, Floats, Floats]:
-    """The adjusted scores and Gram matrix of each option's change in η, followed by those of its
-    slope in the strength; and each option's gain in copula likelihood on its own class."""
-    link = point.model.links[-1]
-    within_gains = np.zeros((len(point.blocks), sum(map(len, options))))
+    likelihood: Likelihood,
+    expansion: Expansion,
+    edge: Edge,
+    options: Sequence[Sequence[PairCopula]],
+    replaced: Link | None,
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The adjusted moments of each option's change in η, followed by those of its slope in the
+    strength; and each option's gain in copula likelihood on its own class."""
+    point, count = expansion.point, sum(map(len, options))
+    within_gains = np.zeros((len(point.blocks), count))
 
     def features(index: int) -> Floats:
-        rows = likelihood.rows[index]
-        passes = point.model.passes(likelihood.design[:, rows], [], link.edge.arguments)
-        changes: list[Floats] = []
-        slopes = []
+        rows, jacobian, place = likelihood.rows[index], point.blocks[index].jacobian, 0
+        values = np.empty((2, count, jacobian.shape[1]), jacobian.dtype)
         for label, sign in ((0, -1), (1, 1)):
-            a, b = (passes[label].scores[argument] for argument in link.edge.arguments)
-            known = passes[label].present(link.edge.variables)
-            present = link.copulas[label].kernel(a, b).where(known).log_density
+            vine = likelihood.vine(point.model, index, label, [], edge.arguments)
+            a, b = (vine.scores[argument] for argument in edge.arguments)
+            known = vine.present(edge.variables)
+            old = replaced.copulas[label].kernel(a, b).where(known).log_density if replaced else 0
             own = (likelihood.y[rows] == label) * likelihood.counts[rows]
             for option in options[label]:
                 kernel = option.kernel(a, b).where(known)
-                change = kernel.log_density - present
-                within_gains[index, len(changes)] = change @ own
-                changes.append(sign * change)
-                slopes.append(sign * option.parameter_slope * kernel.slopes.parameter)
-        return np.array([changes + slopes])
+                change = kernel.log_density - old
+                within_gains[index, place] = change @ own
+                values[0, place] = sign * change
+                values[1, place] = sign * option.parameter_slope * kernel.slopes.parameter
+                place += 1
+        return values.reshape(1, 2 * count, -1)
 
-    (score,), (gram,) = adjusted_moments(point, prior, features, point.model.size - 2)
-    return score, gram, within_gains.sum(axis=0)
+    (score,), (gram,), (absorbed,) = expansion.moments(features)
+    return score, gram, absorbed, within_gains.sum(axis=0)

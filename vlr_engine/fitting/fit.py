@@ -27,7 +27,7 @@ from vlr_engine.fitting.workers import single_threaded_blas
 from vlr_engine.model.axis import Axis
 from vlr_engine.model.fitted import FittedModel, Step, Training
 from vlr_engine.model.log_odds import LogOdds
-from vlr_engine.model.pieces import Lookup
+from vlr_engine.model.pieces import Lookup, Piece
 from vlr_engine.model.settings import Settings
 from vlr_engine.tables.audit import audit
 from vlr_engine.tables.encoder import Encoder
@@ -82,6 +82,7 @@ def fit_model(
         if settings.curves or settings.pairs == "all":
             search.drop_spare_terms()
         if settings.curves:
+            search.drop_bends()
             present = Estimate(search.point, search.prior)
             cases, model, prior = straightened(cases, search.likelihood, present)
             search.likelihood = everything
@@ -177,25 +178,29 @@ def _started(
     """A search whose main effects are fitted."""
     columns, margins = cases.encoder.columns, cases.margins
 
-    def start(model: LogOdds) -> LogOdds:
-        for index, column in enumerate(columns):
-            if column.shrunk:
-                levels = np.arange(len(column.levels), dtype=float)
-                model = model.with_piece(Lookup(Axis(index, np.zeros(0), levels)))
-        return replace(model, gates=cases.gates)
-
+    pieces: dict[Piece, float] = {
+        Lookup(Axis(index, np.zeros(0), np.arange(len(column.levels), dtype=float))): 0.0
+        for index, column in enumerate(columns)
+        if column.shrunk
+    }
     if settings.curves:
-        margins = replace(margins, observed=class_margins(cases))
+        observed, bends = class_margins(cases)
+        margins = replace(margins, observed=observed)
+        pieces |= {bend: 1.0 for bend in bends if bend.feature not in limits.signs}
     likelihood, validation = _set_aside(everything, settings.validation_fraction, cases.judging)
     search = Search(
-        margins, likelihood, settings, validation, on_step, start=start, signs=limits.signs
+        margins,
+        likelihood,
+        settings,
+        validation,
+        on_step,
+        gates=cases.gates,
+        pieces=pieces,
+        signs=limits.signs,
     )
     if settings.curves:
-        bent = {piece.columns(cases.encoder)[0] for piece in search.point.model.curves}
         free = [
-            j
-            for j in sorted(bent)
-            if columns[j].is_numeric and columns[j].name not in settings.monotone
+            j for j, c in enumerate(columns) if c.is_numeric and c.name not in settings.monotone
         ]
         search.follow_columns(ColumnShapes(cases, search.state, free))
     return search

@@ -26,7 +26,6 @@ _NEW_QUOTES = 4  # a step
 _HOPEFUL = 0.35  # a pair is quoted if its rough gain is this share of what it would need
 _CHANCE_PER_LOG_RIVALS = 0.5
 _SLOT_VARIANCE = 2.0
-_SMOOTH = 0.0
 
 
 def pair_shapes(index: int, column: Column, values: Floats, counts: Floats) -> Profile:
@@ -52,7 +51,7 @@ def pair_shapes(index: int, column: Column, values: Floats, counts: Floats) -> P
         place = np.linspace(0, 1, knots) + (scores - scores[0]) / (np.ptp(scores) or 1)
         distance = np.abs(place[:, None] - place)
         own = mass[:knots] / (mass[:knots].sum() or 1)
-        walk = _centred(_SMOOTH * distance**3 - distance, own)
+        walk = _centred(-distance, own)
         covariance[:knots, :knots] = walk / (own @ walk.diagonal() or 1)
     covariance, root = _centred(covariance, mass), np.sqrt(mass)
     sizes, directions = np.linalg.eigh(root[:, None] * covariance * root)
@@ -174,7 +173,7 @@ class FreePairs(Source):
             return self._bases[index]
 
         def scores(index: int) -> Floats:
-            return (basis(index) * blocks[index].residuals.astype("f4")) @ basis(index).T
+            return (basis(index) * state.expansion.residuals[index].astype("f4")) @ basis(index).T
 
         def variances(index: int) -> Floats:
             squares = basis(index) ** 2 * np.sqrt(blocks[index].weights).astype("f4")

@@ -1,20 +1,27 @@
 """The log-likelihood of y given x, with its gradient and Fisher information, block by block."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from vlr_engine.arrays import Floats, Ints
-from vlr_engine.fitting.workers import in_parallel
+from vlr_engine.fitting.information import Information
+from vlr_engine.fitting.workers import in_parallel, weighted_products
+from vlr_engine.model.axis import Profile
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Piece
+from vlr_engine.model.scores import Scores
+from vlr_engine.model.structure import Argument
+from vlr_engine.model.vine import VinePass
 from vlr_engine.tables.weights import resampled
 
-BLOCK_ROWS = 10_000
-_ONE_BLOCK_ROWS = 4_000
+BLOCK_ROWS = 25_000
+"""At most. Threads gain nothing on blocks of less than about 15,000."""
+_BLOCK_CELLS = 3_000_000
+_ROUGH_CELLS = 200_000  # a larger Jacobian is held in single precision until the last step
 _HELD_ROWS = 60_000
 _HELD_CELLS = 25_000_000
 
@@ -45,6 +52,15 @@ class Point:
         return Point(self.model, *self.held_sums, self.blocks, self.held_sums)
 
 
+@dataclass
+class _Memory:
+    """What stays the same from one evaluation of a held block to the next."""
+
+    bases: dict[Piece, Floats] = field(default_factory=dict)
+    scores: tuple[dict[Profile, Scores], ...] = field(default_factory=lambda: ({}, {}))
+    information: Information = field(default_factory=Information)
+
+
 class Likelihood:
     """Rows must be in random order if there are many: the leading blocks serve as a sample.
 
@@ -56,12 +72,13 @@ class Likelihood:
         self.counts = np.ones(len(y)) if counts is None else counts
         self.cases = float(self.counts.sum())
         self.share = float(self.counts @ y) / self.cases if len(y) else 0.0
-        count = 1 if len(y) <= _ONE_BLOCK_ROWS else 2 * math.ceil(len(y) / (2 * BLOCK_ROWS))
+        most = min(BLOCK_ROWS, _BLOCK_CELLS // max(len(design), 1) + 1000)
+        count = 1 if len(y) <= most else 2 * math.ceil(len(y) / (2 * most))
         size = max(math.ceil(len(y) / count), 1)
         self.rows = [slice(start, min(start + size, len(y))) for start in range(0, len(y), size)]
-        self._bases: dict[int, dict[Piece, Floats]] = {}
+        self._memories: dict[int, _Memory] = {}
 
-    def subset(self, rows: Ints) -> "Likelihood":
+    def subset(self, rows: Ints | slice) -> "Likelihood":
         return Likelihood(self.design[:, rows], self.y[rows], self.counts[rows])
 
     def class_rows(self, label: int, most: int) -> Ints:
@@ -74,33 +91,58 @@ class Likelihood:
 
     def held_blocks(self, model: LogOdds) -> int:
         rows = min(_HELD_ROWS, _HELD_CELLS // model.strength_index(0))
-        return min(max(rows // self.rows[0].stop, 1), len(self.rows))
+        return min(max(rows // (2 * self.rows[0].stop) * 2, 1), len(self.rows))
 
-    def at(self, model: LogOdds, anchor: Point | None = None) -> Point:
+    def vine(
+        self,
+        model: LogOdds,
+        block: int,
+        label: int,
+        links: Sequence[int] = (),
+        extra: Collection[Argument] = (),
+    ) -> VinePass:
+        """One class's pass over a block."""
+        kept = self._memories.get(block, _Memory()).scores[label]
+        return VinePass(model, self.design[:, self.rows[block]], label, links, extra, kept)
+
+    def at(self, model: LogOdds, anchor: Point | None = None, *, exact: bool = False) -> Point:
         """With an `anchor`, the gradient and information are those of the quadratic expansion
         about its η, which lead somewhere sensible however far off `model` is. They then cover
         the held rows only.
+
+        Unless `exact`, a large model's information is only good enough to search with.
         """
-        links, held = range(len(model.links)), self.held_blocks(model)
-        # With curves the Jacobian is wide enough for its products to be most of the work.
-        precision = np.float32 if model.curves and len(self.rows) > 1 else np.float64
+        held = len(anchor.blocks) if anchor else self.held_blocks(model)
+        rough = not exact and model.size > 1 + len(model.slopes)
+        rough = rough and model.size * len(self.y) > _ROUGH_CELLS
+        precision = np.float32 if rough else np.float64
+        self._memories = {index: self._memories.get(index, _Memory()) for index in range(held)}
 
         def evaluate(index: int) -> tuple[Floats, Floats]:
-            design = self.design[:, self.rows[index]]
-            known = self._bases.get(index, {})
-            bases = {
+            design, memory = self.design[:, self.rows[index]], self._memories.get(index, _Memory())
+            known = {p: basis for p, basis in memory.bases.items() if basis.dtype == precision}
+            memory.bases = {
                 piece: known[piece] if piece in known else piece.basis_on(design, precision)
                 for piece in model.curves
             }
-            if index < held:
-                self._bases[index] = bases
-            basis = np.concatenate([np.zeros((0, design.shape[1]), precision), *bases.values()])
             jacobian = np.empty((model.size, design.shape[1]), precision)
+            basis = jacobian[1 + len(model.slopes) : model.strength_index(0)]
+            if model.curves:
+                np.concatenate(list(memory.bases.values()), out=basis)
             eta = model.main_effects(design, basis, jacobian)
-            model.add_links(model.passes(design, links), links, eta, jacobian)
+            self._add_links(model, index, range(len(model.links)), eta, jacobian)
             return eta, jacobian
 
-        return self._summed(model, evaluate, held if anchor else len(self.rows), held, anchor)
+        count = held if anchor else len(self.rows)
+        return self._summed(model, evaluate, count, held, anchor, updating=rough)
+
+    def on_leading(self, point: Point, rows: int) -> tuple["Likelihood", Point]:
+        """The same point on a sample, which lies within the first block."""
+        rows = min(rows, self.rows[0].stop)
+        sample, block = self.subset(slice(rows)), point.blocks[0]
+        sample.rows = [slice(0, rows)]
+        known = block.eta[:rows], block.jacobian[:, :rows]
+        return sample, sample._summed(point.model, lambda index: known, 1, 1)
 
     def trial(self, base: Point, model: LogOdds, anchor: Point | None = None) -> Point:
         """`model` is `base`'s with one more link, which alone is evaluated; the rest is taken as
@@ -113,12 +155,19 @@ class Likelihood:
             eta = block.eta + shift.astype(block.jacobian.dtype) @ block.jacobian
             jacobian = np.empty((model.size, len(eta)), block.jacobian.dtype)
             jacobian[:-2], jacobian[-2:] = block.jacobian, 0
-            model.add_links(
-                model.passes(self.design[:, self.rows[index]], last), last, eta, jacobian
-            )
+            self._add_links(model, index, last, eta, jacobian)
             return eta, jacobian
 
         return self._summed(model, evaluate, len(base.blocks), len(base.blocks), anchor)
+
+    def _add_links(
+        self, model: LogOdds, block: int, links: Sequence[int], eta: Floats, jacobian: Floats
+    ) -> None:
+        for label in (0, 1) if links else ():
+            vine = self.vine(model, block, label, links)
+            vine.add_values(eta)
+            vine.add_slopes(jacobian)
+            del vine  # so that the other class's pass can have its memory
 
     def _summed(
         self,
@@ -127,6 +176,7 @@ class Likelihood:
         count: int,
         held: int,
         anchor: Point | None = None,
+        updating: bool = False,
     ) -> Point:
         def work(index: int) -> tuple[float, Floats, Floats, Block | None]:
             (eta, jacobian), rows = evaluate(index), self.rows[index]
@@ -135,9 +185,12 @@ class Likelihood:
                 weights = anchor.blocks[index].weights
                 moved = eta - anchor.blocks[index].eta
                 residuals = anchor.blocks[index].residuals - weights * moved
-            scaled = jacobian * np.sqrt(weights).astype(jacobian.dtype)
+            if updating and index < held:
+                own, weights = self._memories[index].information.updated(model, jacobian, weights)
+            else:
+                own = weighted_products(None, weights, jacobian)
             block = Block(eta, jacobian, residuals, weights) if index < held else None
-            return loglik, jacobian @ residuals.astype(jacobian.dtype), scaled @ scaled.T, block
+            return loglik, jacobian @ residuals.astype(jacobian.dtype), own, block
 
         loglik, gradient, information = 0.0, np.zeros(model.size), np.zeros((model.size,) * 2)
         blocks, held_sums = [], (loglik, gradient, information)

@@ -126,7 +126,7 @@ class Quote(NamedTuple):
         moved = state.prior.confined(model.with_vector(model.vector - weights @ self.absorbed))
         return Offer(
             moved.with_piece(self.piece, weights),
-            state.prior.with_piece(model, self.piece, 1 / self.variance),
+            state.prior.with_piece(self.piece, 1 / self.variance),
             self.gain,
             allowance,
             rivals,

@@ -38,7 +38,8 @@ def maximise(
         attempt = evaluate(point.model.with_vector(vector))
         gained = prior.objective(attempt) - objective
         near = abs(gained) < _NEAR_THE_TOP  # false, too, if the attempt is not finite
-        bend = _learnt_bend(bend, point, attempt, prior) if near else np.zeros_like(bend)
+        if point.model.links:
+            bend = _learnt_bend(bend, point, attempt, prior) if near else np.zeros_like(bend)
         if gained > 0:
             point, objective = attempt, objective + gained
         if gained > 0.6 * promised:
@@ -79,18 +80,20 @@ def scoring_step(
     vector, (low, high) = model.vector, prior.bounds(model)
     precision = prior.diagonal(vector)
     gradient = point.gradient - precision * (vector - prior.centres)
-    curvature = point.information + np.diag(precision)
-    padding = np.diag((damping + 1e-12) * curvature.diagonal())
+    curvature, diagonal = point.information.copy(), np.diag_indices(model.size)
+    curvature[diagonal] += precision
+    padding = (damping + 1e-12) * curvature.diagonal()
     if bend is not None and bend.any():
         # Learnt at other points, it may be too much for this one.
-        usable = (s for s in (1, 0.7, 0.3) if not lapack.dpotrf(curvature + s * bend)[1])
+        usable = (s for s in (1, 0.7, 0.3) if not lapack.dpotrf((curvature + s * bend).T)[1])
         curvature += next(usable, 0) * bend
 
     reach = np.full(model.size, np.inf)
     reach[model.strength_index(0) :] = _LONGEST_STRENGTH_STEP
     least, most = np.maximum(low - vector, -reach), np.minimum(high - vector, reach)
-    step = _bounded_maximum(gradient, curvature + padding, least, most)
-    return vector + step, float(gradient @ step - 0.5 * step @ curvature @ step)
+    curvature[diagonal] += padding
+    step = _bounded_maximum(gradient, curvature, least, most)
+    return vector + step, float(step @ (gradient - 0.5 * (curvature @ step - padding * step)))
 
 
 def _bounded_maximum(gradient: Floats, curvature: Floats, least: Floats, most: Floats) -> Floats:
@@ -99,8 +102,9 @@ def _bounded_maximum(gradient: Floats, curvature: Floats, least: Floats, most: F
     held = ((least > -1e-9) & (gradient < 0)) | ((most < 1e-9) & (gradient > 0))
     free = np.flatnonzero(~held)
     while len(free):
-        remaining, own = (gradient - curvature @ step)[free], curvature[free][:, free]
-        _, direction, failed = lapack.dposv(own, remaining)
+        own = curvature if len(free) == len(step) else curvature.take(free, 0).take(free, 1)
+        remaining = (gradient - curvature @ step)[free]
+        _, direction, failed = lapack.dposv(own.T, remaining)
         if failed:
             direction = np.linalg.lstsq(own, remaining)[0]
         room = np.abs(np.where(direction > 0, most[free], least[free]) - step[free])

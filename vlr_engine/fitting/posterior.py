@@ -25,7 +25,8 @@ class Posterior:
         """The Savage–Dickey log Bayes factor for these parameters, against their all being zero."""
         block, mean = self._block(parameters), self.mean[parameters]
         narrowing = np.linalg.slogdet(block * self._precision[parameters])[1]
-        return 0.5 * float(mean @ np.linalg.solve(block, mean) + narrowing)
+        expected = self._precision[parameters] @ self._prior.centres[parameters] ** 2
+        return 0.5 * float(mean @ np.linalg.solve(block, mean) + narrowing - expected)
 
     def remove(self, parameters: Ints) -> None:
         """Set them to zero, and let the others make up for it."""

@@ -18,7 +18,7 @@ from vlr_engine.fitting.likelihood import Point
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Curve, Piece
 
-_SHARE, _SLOPES, _DUMMIES, _COPULAS, _FIRST_CURVE = range(5)
+_SHARE, _SLOPES, _DUMMIES, _COPULAS = range(4)
 # Where each group's precision starts. It keeps the weight of one parameter's worth of evidence.
 _USUAL_SLOPES, _USUAL_COPULAS, _USUAL_CURVES = 8.0, 200.0, 10.0
 _LOOSEST, _TIGHTEST = 0.01, 1e6
@@ -58,25 +58,18 @@ class Prior:
 
         A feature's direction binds its slope and the weights of its curve.
         """
-        groups = [_SHARE, *(_DUMMIES if k == "binary" else _SLOPES for k in model.margins.kinds)]
-        directions = directions or {}
-        signs = [0, *(directions.get(feature, 0) for feature in range(len(model.slopes)))]
-        for index, piece in enumerate(model.curves):
-            groups += [_FIRST_CURVE + index] * piece.size
-            signs += [
-                directions.get(piece.feature, 0) if isinstance(piece, Curve) else 0
-            ] * piece.size
-        auto = shrinkage == "auto"
+        kinds, auto = model.margins.kinds, shrinkage == "auto"
+        groups = np.array([_SHARE, *(_DUMMIES if k == "binary" else _SLOPES for k in kinds)])
+        signs = np.array([0, *((directions or {}).get(j, 0) for j in range(len(kinds)))])
         if auto:
             own = [_USUAL_SLOPES, _USUAL_SLOPES, min(_USUAL_COPULAS, 0.3 * rows)]
         else:
             own = [max(float(shrinkage), _JITTER)] * 3
-        usual = np.array([_JITTER, *own, *[_USUAL_CURVES] * len(model.curves)])
-        adapts = np.array([False, auto, auto, auto, *[True] * len(model.curves)])
-        centres = np.zeros(len(groups))
-        return cls(
-            centres, np.array(groups), usual, usual, adapts, rows, np.array(signs), describes
-        )
+        usual, adapts = np.array([_JITTER, *own]), np.array([False, auto, auto, auto])
+        prior = cls(np.zeros(len(groups)), groups, usual, usual, adapts, rows, signs, describes)
+        for piece in model.curves:
+            prior = prior.with_piece(piece)
+        return prior
 
     @property
     def leash(self) -> float:
@@ -94,6 +87,11 @@ class Prior:
         scaled = self.precisions[_COPULAS] * distance / _DEGREES_OF_FREEDOM
         return (_DEGREES_OF_FREEDOM + 2) / 2 * np.log1p(scaled)
 
+    def link_precision(self, distance: Floats) -> Floats:
+        """That of the normal prior which has `link_penalty`'s slope there."""
+        precision = self.precisions[_COPULAS]
+        return precision * (_DEGREES_OF_FREEDOM + 2) / (_DEGREES_OF_FREEDOM + precision * distance)
+
     def penalty(self, vector: Floats) -> float:
         squares, copulas = (vector - self.centres) ** 2, self.groups == _COPULAS
         links = self.link_penalty(squares[copulas].reshape(-1, 2).sum(axis=1)).sum()
@@ -106,10 +104,7 @@ class Prior:
         """The precisions of the normal prior that has this one's slope at `vector`."""
         diagonal, copulas = self.precisions[self.groups], self.groups == _COPULAS
         distances = ((vector - self.centres)[copulas].reshape(-1, 2) ** 2).sum(axis=1)
-        scaled = self.precisions[_COPULAS] * distances
-        diagonal[copulas] *= np.repeat(
-            (_DEGREES_OF_FREEDOM + 2) / (_DEGREES_OF_FREEDOM + scaled), 2
-        )
+        diagonal[copulas] = np.repeat(self.link_precision(distances), 2)
         return diagonal
 
     def bounds(self, model: LogOdds) -> tuple[Floats, Floats]:
@@ -136,19 +131,24 @@ class Prior:
     def with_link(self, centres: tuple[float, float]) -> Self:
         return self._inserted(len(self.groups), np.array(centres), _COPULAS)
 
-    def with_piece(self, model: LogOdds, piece: Piece, precision: float) -> Self:
-        """For `model.with_piece(piece)`, whose weights get a group of their own."""
+    def with_piece(self, piece: Piece, precision: float | None = None, centre: float = 0) -> Self:
+        """For a model with this piece added, whose weights get a group of their own."""
+        precision = precision or _USUAL_CURVES
         return replace(
-            self._inserted(model.strength_index(0), np.zeros(piece.size), len(self.precisions)),
+            self._for_piece(piece, centre, len(self.precisions)),
             precisions=np.append(self.precisions, precision),
             usual=np.append(self.usual, precision),
             adapts=np.append(self.adapts, True),
         )
 
-    def with_rival_slope(self, model: LogOdds, line: Curve) -> Self:
-        """For `model.with_piece(line)`, whose one weight is to its feature as the slope is."""
-        sign = self.signs[1 + line.feature]
-        return self._inserted(model.strength_index(0), np.zeros(1), _SLOPES, sign)
+    def with_rival_slope(self, line: Curve) -> Self:
+        """For a model with this piece added, whose one weight is as likely as a slope."""
+        return self._for_piece(line, 0, _SLOPES)
+
+    def _for_piece(self, piece: Piece, centre: float, group: int) -> Self:
+        sign = self.signs[1 + piece.feature] if isinstance(piece, Curve) else 0
+        place = int((self.groups != _COPULAS).sum())
+        return self._inserted(place, np.full(piece.size, float(centre)), group, sign)
 
     def _inserted(self, place: int, centres: Floats, group: int, sign: float = 0) -> Self:
         return replace(
@@ -160,7 +160,7 @@ class Prior:
 
     def centred_on(self, model: LogOdds) -> Self:
         """With the copulas pulled toward `model`'s."""
-        return replace(self, centres=np.where(self.groups == _COPULAS, model.vector, 0))
+        return replace(self, centres=np.where(self.groups == _COPULAS, model.vector, self.centres))
 
     def only(self, parameters: Bools) -> Self:
         return replace(
@@ -190,8 +190,11 @@ class Prior:
 def inverse(matrix: Floats) -> Floats:
     """Of a symmetric matrix that is positive definite but for rounding."""
     for padding in (0, 1e-12, 1e-9, 1e-6, 1e-3):
-        factor, failed = lapack.dpotrf(matrix + np.diag(padding * matrix.diagonal()))
+        padded = matrix + np.diag(padding * matrix.diagonal()) if padding else matrix
+        factor, failed = lapack.dpotrf(padded.T)  # the transpose is in LAPACK's order
         if not failed:
-            upper = lapack.dpotri(factor)[0]
-            return np.ascontiguousarray(upper + np.triu(upper, 1).T)
+            upper = lapack.dpotri(factor, overwrite_c=True)[0]
+            whole = np.add(upper, upper.T, order="C")
+            np.fill_diagonal(whole, upper.diagonal())
+            return whole
     return np.diag(1 / matrix.diagonal())

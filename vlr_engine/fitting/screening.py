@@ -1,22 +1,26 @@
 """Rank the candidate edges by what a refit with Gaussian copulas would gain.
 
-A pair of Gaussian copulas is linear in four features: each class's a² + b² and ab. So one set of
-score statistics prices every pair of correlations, and the best is read off a grid.
+A pair of Gaussian copulas is linear in four features: each class's (a + b)² and (a − b)². So one
+set of score statistics prices every pair of correlations, and the best is read off a grid.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from vlr_engine.arrays import Bools, Floats, Ints
-from vlr_engine.fitting.adjusted import adjusted_moments
+from vlr_engine.fitting.adjusted import Expansion
 from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.prior import Prior
 from vlr_engine.fitting.workers import in_parallel
 from vlr_engine.model.structure import Argument, Edge
 
-_MOST_PRICED = 48
+_MOST_PRICED, _FEWEST_PRICED = 48, 5
+_PRICING_BUDGET = 5_000_000  # candidates times cells of the Jacobian
+_BATCH_CELLS = 300_000  # candidates times rows
+_STALE = 0.8  # a Gram matrix is forgotten when the rows' weights have fallen to this share
 _MOST_TWIN_CORRELATION = 0.9995
 
 
@@ -48,28 +52,61 @@ class Lead:
 
 def screen(likelihood: Likelihood, point: Point, prior: Prior, edges: Sequence[Edge]) -> list[Lead]:
     """The most promising of `edges`, best first."""
-    arguments = sorted({argument for edge in edges for argument in edge.arguments})
-    place = {argument: index for index, argument in enumerate(arguments)}
-    first, second = np.array([[place[a] for a in edge.arguments] for edge in edges]).T
-    scores = argument_scores(likelihood, point, arguments)
-    present = _presence(likelihood, point, arguments)
-    correlations = _within_class_correlations(likelihood, scores, present)[:, first, second]
+    return Screen().leads(likelihood, Expansion(point, prior), edges)
 
-    # A column and its twin have no copula density.
-    chosen = np.flatnonzero(np.abs(correlations).min(axis=0) < _MOST_TWIN_CORRELATION)
-    if len(chosen) > _MOST_PRICED:
-        rough = rough_gains(point, scores)[first[chosen], second[chosen]]
-        chosen = chosen[np.argsort(-rough, kind="stable")[:_MOST_PRICED]]
-    if len(chosen) == 0:
-        return []
 
-    within = strength_of(correlations[:, chosen].T)
-    pairs = first[chosen], second[chosen]
-    gains, strengths = _priced(point, prior, scores, present, *pairs, within)
-    return [
-        Lead(edges[chosen[i]], float(gains[i]), tuple(strengths[i]), tuple(within[i]))
-        for i in np.argsort(-gains, kind="stable")
-    ]
+class Screen:
+    """A candidate's Gram matrix is most of its cost, and changes slowly. So on a large table the
+    old ones, with new scores, say which few candidates are worth pricing again."""
+
+    def __init__(self) -> None:
+        self._grams: dict[Edge, tuple[Floats, float]] = {}  # with the weights' sum at the time
+
+    def leads(
+        self,
+        likelihood: Likelihood,
+        expansion: Expansion,
+        edges: Sequence[Edge],
+        wanted: Collection[Edge] = (),
+    ) -> list[Lead]:
+        """The most promising of `edges` and the `wanted` ones among them, best first."""
+        point, prior = expansion.point, expansion.prior
+        arguments = sorted({argument for edge in edges for argument in edge.arguments})
+        place = {argument: index for index, argument in enumerate(arguments)}
+        pairs = np.array([[place[a] for a in edge.arguments] for edge in edges])
+        scores = argument_scores(likelihood, point, arguments)
+        present = _presence(likelihood, point, arguments)
+        correlations = _within_class_correlations(likelihood, scores, present)[:, *pairs.T].T
+        within, asked = strength_of(correlations), np.array([edge in wanted for edge in edges])
+
+        # A column and its twin have no copula density.
+        chosen = np.flatnonzero(np.abs(correlations).min(axis=1) < _MOST_TWIN_CORRELATION)
+        if len(chosen) > _MOST_PRICED:
+            rough = rough_gains(point, scores)[*pairs[chosen].T]
+            chosen = _highest(chosen, np.where(asked[chosen], np.inf, rough), _MOST_PRICED)
+        mass = sum(float(block.weights.sum()) for block in point.blocks)
+        self._grams = {e: own for e, own in self._grams.items() if mass > _STALE * own[1]}
+        known = chosen[[edges[i] in self._grams and not asked[i] for i in chosen]]
+        cells = sum(block.jacobian.size for block in point.blocks)
+        if len(known) > (affordable := max(_PRICING_BUDGET // cells, _FEWEST_PRICED)):
+            score = _scores(expansion, scores, present, pairs[known])
+            gram = np.array([self._grams[edges[i]][0] for i in known])
+            again = _highest(known, _priced(prior, score, gram, within[known])[0], affordable)
+            chosen = np.union1d(np.setdiff1d(chosen, known), again)
+        if len(chosen) == 0:
+            return []
+
+        score, gram = _moments(expansion, scores, present, pairs[chosen])
+        self._grams |= {edges[i]: (own, mass) for i, own in zip(chosen, gram, strict=True)}
+        gains, strengths = _priced(prior, score, gram, within[chosen])
+        return [
+            Lead(edges[chosen[i]], float(gains[i]), tuple(strengths[i]), tuple(within[chosen[i]]))
+            for i in np.argsort(-gains, kind="stable")
+        ]
+
+
+def _highest(candidates: Ints, gains: Floats, count: int) -> Ints:
+    return candidates[np.argsort(-gains, kind="stable")[:count]]
 
 
 def argument_scores(
@@ -77,15 +114,18 @@ def argument_scores(
 ) -> list[Floats]:
     """For each held block, the (classes, arguments, rows) normal scores; zero at a gap."""
 
-    def of_block(rows: slice) -> Floats:
-        passes = point.model.passes(likelihood.design[:, rows], [], arguments)
-        scores = np.array([[vine.scores[argument].z for argument in arguments] for vine in passes])
-        for place, (variable, given) in enumerate(arguments):
-            if (present := passes[0].present((variable, *given))) is not None:
-                scores[:, place] *= present
+    def of_block(index: int) -> Floats:
+        jacobian = point.blocks[index].jacobian
+        scores = np.empty((2, len(arguments), jacobian.shape[1]), jacobian.dtype)
+        for label in (0, 1):
+            vine = likelihood.vine(point.model, index, label, [], arguments)
+            for place, (variable, given) in enumerate(arguments):
+                scores[label, place] = vine.scores[variable, given].z
+                if (present := vine.present((variable, *given))) is not None:
+                    scores[label, place] *= present
         return scores
 
-    return list(in_parallel(of_block, likelihood.rows[: len(point.blocks)]))
+    return list(in_parallel(of_block, range(len(point.blocks))))
 
 
 def _presence(
@@ -113,18 +153,19 @@ def rough_gains(point: Point, scores: list[Floats]) -> Floats:
 
     def moments(index: int) -> Floats:
         block, z = point.blocks[index], scores[index].mean(axis=0)
-        squares, weighted = z * z, z * block.weights
+        squares, weighted = z * z, z * block.weights.astype(z.dtype)
         weighted_squares = weighted * z
         return np.array(
             [
-                (z * block.residuals) @ z.T,
+                (z * block.residuals.astype(z.dtype)) @ z.T,
                 weighted @ z.T,
                 weighted_squares @ squares.T,
                 (weighted_squares * z) @ z.T,
             ]
         )
 
-    score, mean, fourth, third = np.sum(list(in_parallel(moments, range(len(scores)))), axis=0)
+    parts = list(in_parallel(moments, range(len(scores))))
+    score, mean, fourth, third = np.sum(parts, axis=0, dtype=float)
     total = sum(block.weights.sum() for block in point.blocks) + 1e-12
 
     def paired(matrix: Floats) -> Floats:
@@ -147,13 +188,13 @@ def _within_class_correlations(
         rows, found = likelihood.rows[index], []
         for label, z in enumerate(scores[index]):
             own = likelihood.y[rows] == label
-            z, counts = z[:, own], likelihood.counts[rows][own]
-            known = present[index][:, own] * counts if present else counts[None]
+            z, counts = z.compress(own, axis=1), likelihood.counts[rows][own].astype(z.dtype)
+            known = present[index].compress(own, axis=1) * counts if present else counts[None]
             sums = (z * counts) @ z.T, z @ known.T, (z * z) @ known.T, (known > 0) @ known.T
             found.append(np.broadcast_arrays(*sums))
         return np.array(found)
 
-    total = np.sum(list(in_parallel(moments, range(len(scores)))), axis=0)
+    total = np.sum(list(in_parallel(moments, range(len(scores)))), axis=0, dtype=float)
     products, sums, squares, cases = total.transpose(1, 0, 2, 3)
     cases = cases + 1e-12
     sizes = np.sqrt(np.maximum(squares - sums * sums / cases, 0) + 1e-9)
@@ -164,29 +205,46 @@ def strength_of(correlation: Floats) -> Floats:
     return np.arctanh(np.arcsin(np.clip(correlation, -0.995, 0.995)) * 2 / np.pi)
 
 
-def _priced(
-    point: Point,
-    prior: Prior,
-    scores: list[Floats],
-    present: list[Bools] | None,
-    first: Ints,
-    second: Ints,
-    within: Floats,
-) -> tuple[Floats, Floats]:
-    """Each candidate's best gain, and the (candidates, 2) strengths that bring it."""
+def _scores(
+    expansion: Expansion, scores: list[Floats], present: list[Bools] | None, pairs: Ints
+) -> Floats:
+    """The (candidates, 4) scores alone, by matrix products."""
+    products = squares = np.zeros(())
+    for index, (z, residuals) in enumerate(zip(scores, expansion.residuals, strict=True)):
+        weighted = z * residuals.astype(z.dtype)
+        own = weighted @ z.mT
+        products = products + own
+        squares = squares + (
+            (weighted * z) @ present[index].T if present else own.diagonal(0, 1, 2)[:, :, None]
+        )
+    squares = np.broadcast_to(squares, products.shape)
+    both, product = (squares + squares.mT)[:, *pairs.T].T, products[:, *pairs.T].T
+    return np.stack([both + 2 * product, both - 2 * product], axis=2).reshape(-1, 4)
 
-    def features(index: int) -> Floats:
-        values = np.empty((len(first), 4, scores[index].shape[-1]))
-        for label, z in enumerate(scores[index]):
-            squares = z * z
-            np.add(squares[first], squares[second], out=values[:, 2 * label])
-            np.multiply(z[first], z[second], out=values[:, 2 * label + 1])
+
+def _moments(
+    expansion: Expansion, scores: list[Floats], present: list[Bools] | None, pairs: Ints
+) -> tuple[Floats, Floats]:
+    """The (candidates, 4) scores and their Gram matrices."""
+
+    def features(own: Ints, index: int) -> Floats:
+        values = np.empty((len(own), 4, scores[index].shape[-1]), scores[index].dtype)
+        a, b = (scores[index].take(side, axis=1).swapaxes(0, 1) for side in own.T)
+        np.add(a, b, out=values[:, ::2])
+        np.subtract(a, b, out=values[:, 1::2])
+        values *= values
         if present:
-            values *= (present[index][first] & present[index][second])[:, None]
+            values *= present[index][own].all(axis=1, keepdims=True)
         return values
 
-    score, gram = adjusted_moments(point, prior, features, point.model.size)
+    batches = np.array_split(pairs, len(pairs) * scores[0].shape[-1] // _BATCH_CELLS + 1)
+    found = [expansion.moments(partial(features, batch))[:2] for batch in batches if len(batch)]
+    score, gram = map(np.concatenate, zip(*found, strict=True))
+    return score, gram
 
+
+def _priced(prior: Prior, score: Floats, gram: Floats, within: Floats) -> tuple[Floats, Floats]:
+    """Each candidate's best gain, and the (candidates, 2) strengths that bring it."""
     # One grid about independence, one about the dependence within the classes.
     around = within[:, :, None] + _OFFSETS
     strengths = np.concatenate([np.broadcast_to(_OFFSETS, around.shape), around], axis=2)
@@ -194,9 +252,10 @@ def _priced(
         strengths = around[:, :, np.abs(_OFFSETS).max(axis=0) <= prior.leash]
     strengths = np.clip(strengths, -1.8, 1.8)
     rho = np.sin(np.pi / 2 * np.tanh(strengths))
-    product = rho / (1 - rho * rho) * np.array([[-1], [1]])
-    coefficients = np.stack([-0.5 * rho * product, product], axis=2).reshape(len(first), 4, -1)
+    quarter = rho * np.array([[-0.25], [0.25]])
+    coefficients = np.stack([quarter / (1 + rho), quarter / (rho - 1)], axis=2)
+    coefficients = coefficients.reshape(len(score), 4, -1)
     gains = ((score[:, :, None] - 0.5 * gram @ coefficients) * coefficients).sum(axis=1)
     gains -= prior.link_penalty(((strengths - within[:, :, None]) ** 2).sum(axis=1))
-    best, each = gains.argmax(axis=1), np.arange(len(first))
+    best, each = gains.argmax(axis=1), np.arange(len(score))
     return gains[each, best], strengths[each, :, best]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,13 +16,15 @@ from vlr_engine.fitting.judges import Estimate, Threshold
 from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.offers import Offer, Source, State
 from vlr_engine.fitting.optimiser import maximise
+from vlr_engine.fitting.plug_in_edges import PlugInEdges
 from vlr_engine.fitting.prior import Prior
 from vlr_engine.fitting.pruning import without_spare_link, without_spare_pieces
 from vlr_engine.fitting.within_class import with_described_families
+from vlr_engine.model.axis import Gate
 from vlr_engine.model.fitted import Step
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.margins import Margins
-from vlr_engine.model.pieces import Piece
+from vlr_engine.model.pieces import Curve, Piece
 from vlr_engine.model.settings import Settings, Shape
 from vlr_engine.model.structure import Edge
 
@@ -32,8 +35,8 @@ _FIRST_ADAPTATIONS = 3
 class Search:
     """A fit in progress: the present model, its prior, and the path that led there.
 
-    `start` makes the model that it starts from out of a flat one, and `signs` holds the direction
-    of each feature that has one.
+    `signs` holds the direction of each feature that has one. `pieces` are in from the start, each
+    with the centre of its weights' prior.
     """
 
     point: Point
@@ -47,26 +50,37 @@ class Search:
         validation: Likelihood | tuple[Floats, Floats] | None = None,
         on_step: Callable[[Step], None] = lambda step: None,
         *,
-        start: Callable[[LogOdds], LogOdds] = lambda model: model,
+        gates: tuple[Gate, ...] = (),
+        pieces: Mapping[Piece, float] | None = None,
         signs: Mapping[int, int] | None = None,
     ) -> None:
         self.likelihood, self.settings, self._on_step = likelihood, settings, on_step
         self.threshold = Threshold(settings.threshold(likelihood.cases))
         self._judge = judges.judge_for(settings, self.threshold, likelihood, validation)
-        self._signs = signs or {}
         self._shapes: ColumnShapes | None = None
         self._shape_bars: dict[Piece, float] = {}
         self._selected: dict[Piece | Edge, tuple[int, float]] = {}  # its step, and its allowance
         self.path: list[Step] = []
 
         logit = math.log(likelihood.share / (1 - likelihood.share))
-        self._start(start(LogOdds(margins, logit, np.zeros(len(margins.kinds)))))
+        model = LogOdds(margins, logit, np.zeros(len(margins.kinds)), gates=gates)
+        describes = settings.pairs == "all"
+        self.restart(
+            model, Prior.start(model, likelihood.cases, settings.shrinkage, signs, describes)
+        )
+        self._converge()
         if settings.curves:
-            self._start(with_offered_curves(self.point, likelihood, self._signs))
+            bends = with_offered_curves(self.point, likelihood, signs).curves
+            model, prior = self.point.model, self.prior
+            for piece, centre in {**(pieces or {}), **dict.fromkeys(bends, 0.0)}.items():
+                model, prior = model.with_piece(piece), prior.with_piece(piece, centre=centre)
+            self.restart(model, prior)
+            self._converge()
         for _ in range(_FIRST_ADAPTATIONS):
             self.prior = self.prior.adapted(self.point)
             self._converge()
-        self._bends = self.point.model.curves
+        self._bends = [piece for piece in self.point.model.curves if isinstance(piece, Curve)]
+        self.drop_bends()
         self.linear_loglik = self.point.loglik
 
     @property
@@ -86,10 +100,9 @@ class Search:
         allows: Callable[[Edge], bool] = lambda edge: True,
     ) -> bool:
         """The paper's order: edges among `variables`, tree by tree. False if it was stopped."""
+        kind = PlugInEdges if self.settings.screening == "paper" else CopulaEdges
         for tree in range(1, self.settings.max_trees + 1):
-            if not self.select(
-                [CopulaEdges(self.settings, variables, [tree], allows)], should_stop
-            ):
+            if not self.select([kind(self.settings, variables, [tree], allows)], should_stop):
                 return False
             if not any(edge.tree == tree for edge in self.point.model.edges):
                 break
@@ -153,17 +166,16 @@ class Search:
         model = self.point.model
         if model.curves:
             model, self.prior = without_unsupported_curves(self.point, self.prior, self._bends)
-        if model is not self.point.model or likelihood is not self.likelihood:
-            self.likelihood, self.point = likelihood, likelihood.at(model)
         bent = model.links or model.curves
-        self._converge(self._judge.final_tolerance if bent else _LINEAR_TOLERANCE)
+        tolerance = self._judge.final_tolerance if bent else _LINEAR_TOLERANCE
+        at, self.likelihood = partial(likelihood.at, exact=True), likelihood
+        self.point = maximise(at, at(model), self.prior, tolerance)
         return self.point
 
-    def _start(self, model: LogOdds) -> None:
-        settings, cases = self.settings, self.likelihood.cases
-        prior = Prior.start(model, cases, settings.shrinkage, self._signs, settings.pairs == "all")
-        self.restart(model, prior)
-        self._converge()
+    def drop_bends(self) -> None:
+        if self._bends:
+            self.restart(*without_unsupported_curves(self.point, self.prior, self._bends))
+            self._converge()
 
     def _converge(self, tolerance: float | None = None) -> None:
         tolerance = tolerance or self._judge.step_tolerance

@@ -35,7 +35,7 @@ def straightened(
                 knots = (scores - cases.margins.means[feature]) / cases.margins.scales[feature]
                 rival = Curve(feature, knots, heights[None])
                 lines[index] = len(model.curves), plain, mean, scale
-                model, prior = model.with_piece(rival), prior.with_rival_slope(model, rival)
+                model, prior = model.with_piece(rival), prior.with_rival_slope(rival)
     if not lines:
         return cases, model, prior
 
@@ -53,7 +53,7 @@ def straightened(
             posterior.evidence(np.concatenate(without))
             for without in ([slope, *shapes], [line], [line, *shapes])
         )
-        if straight - _HEAD_START < min(curved):
+        if straight < min(curved[0], curved[1] + _HEAD_START):
             posterior.remove(np.concatenate([slope, *shapes]))
             slopes[index] = line
         else:

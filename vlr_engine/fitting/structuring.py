@@ -6,6 +6,7 @@ from collections.abc import Callable
 from vlr_engine.errors import InputError
 from vlr_engine.fitting.cases import Cases
 from vlr_engine.fitting.copula_edges import CopulaEdges
+from vlr_engine.fitting.describing_edges import DescribingEdges
 from vlr_engine.fitting.eligibility import (
     Limits,
     copula_features,
@@ -14,6 +15,8 @@ from vlr_engine.fitting.eligibility import (
     pairable_columns,
 )
 from vlr_engine.fitting.free_pairs import FreePairs
+from vlr_engine.fitting.offers import Source
+from vlr_engine.fitting.plug_in_edges import PlugInEdges
 from vlr_engine.fitting.selection import Search
 from vlr_engine.model.settings import GivenEdge
 from vlr_engine.model.structure import Edge, refusal
@@ -61,9 +64,8 @@ def add_selected(
         return search.grow(features, should_stop, limits.allow_edge), notes
     columns, more = pairable_columns(encoder, search, limits.columns, features)
     # Every tree competes from the start, or free terms would take the later trees' pairs.
-    trees = range(1, settings.max_trees + 1)
-    sources = [
-        FreePairs(cases, columns, limits.allow_pair),
-        CopulaEdges(settings, features, trees, limits.allow_edge),
-    ]
+    kind = PlugInEdges if settings.screening == "paper" else DescribingEdges
+    sources: list[Source] = [FreePairs(cases, columns, limits.allow_pair)]
+    for tree in range(1, min(settings.max_trees + 1, len(features))):
+        sources.append(kind(settings, features, [tree], limits.allow_edge))
     return search.select(sources, should_stop), more or notes

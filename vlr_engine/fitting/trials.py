@@ -11,11 +11,10 @@ from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.optimiser import maximise, scoring_step, summit
 from vlr_engine.fitting.prior import Prior
 from vlr_engine.fitting.screening import Lead
-from vlr_engine.fitting.within_class import kendall_taus
+from vlr_engine.fitting.within_class import described_strengths
 from vlr_engine.model.copulas import Link, PairCopula
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.settings import Shape
-from vlr_engine.model.structure import Edge
 
 _GAUSSIANS = ("gaussian", 0), ("gaussian", 0)
 _SHORTLIST = 3
@@ -41,7 +40,6 @@ class Trials:
     ) -> None:
         self._likelihood, self._base, self._prior = likelihood, base, prior
         self._families = families
-        self._kendall: dict[Edge, Floats] = {}
         # What the base would gain by converging further is not a candidate's doing.
         self._bar = summit(base.on_held_rows(), prior)
 
@@ -74,12 +72,9 @@ class Trials:
 
     def _centres(self, lead: Lead) -> Floats:
         """The signed strengths that describe the classes."""
-        if not self._prior.describes:
-            return np.array(lead.within)
-        if lead.edge not in self._kendall:
-            (taus,) = kendall_taus(self._base.model, self._likelihood, [lead.edge])
-            self._kendall[lead.edge] = np.arctanh(np.clip(taus, -0.97, 0.97))
-        return self._kendall[lead.edge]
+        if self._prior.describes:
+            return described_strengths(self._base.model, self._likelihood, [lead.edge])
+        return np.array(lead.within)
 
     def _with_best_families(self, gaussian: Trial) -> Trial:
         if set(self._families) == {"gaussian"}:

@@ -47,6 +47,11 @@ def kendall_taus(
     return tuple((class0, class1) for class0, class1 in taus.tolist())
 
 
+def described_strengths(model: LogOdds, likelihood: Likelihood, edges: Sequence[Edge]) -> Floats:
+    """The signed strengths that have the data's Kendall's tau, two for each edge."""
+    return np.arctanh(np.clip(kendall_taus(model, likelihood, edges), -0.97, 0.97)).ravel()
+
+
 def with_described_families(state: State, families: Sequence[str]) -> Estimate:
     """The fit with each class's own best families if they separate the classes as well as the
     present ones do, else the fit as it is."""
@@ -59,8 +64,8 @@ def with_described_families(state: State, families: Sequence[str]) -> Estimate:
         return present
     prior = state.prior.centred_on(model)
     if prior.describes:
-        taus = np.clip(kendall_taus(model, likelihood, model.edges), -0.97, 0.97).ravel()
-        centres = np.arctanh(taus) * [direction(copula.rotation) for copula in after]
+        signs = [direction(copula.rotation) for copula in after]
+        centres = described_strengths(model, likelihood, model.edges) * signs
         prior = replace(prior, centres=np.append(prior.centres[: -len(centres)], centres))
         model = prior.confined(model)
     wanted, tolerance = summit(*present) - _OPTIMISM * changes, state.judge.step_tolerance

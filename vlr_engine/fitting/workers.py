@@ -12,10 +12,14 @@ import numpy as np
 from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
 
+from vlr_engine.arrays import Floats
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 8  # beyond this the threads mostly wait for the interpreter
+_WORTH_TWO_THREADS = 20_000_000  # multiplications
+_thread = threading.local()
 
 
 class _Shared:
@@ -68,9 +72,30 @@ def single_threaded_openmp() -> AbstractContextManager[Any]:
 
 
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """`map`, in order."""
-    if len(items) == 1 or _cores() == 1:
+    """`map`, in order. Work that is itself on a worker's thread stays there.
+
+    Threads pay only for work made of long NumPy calls. Between short ones they spend more on
+    handing the interpreter over than they save.
+    """
+    if len(items) <= 1 or _cores() == 1 or hasattr(_thread, "works"):
         yield from map(work, items)
         return
-    with ThreadPoolExecutor(_cores()) as pool:
+    with ThreadPoolExecutor(_cores(), initializer=lambda: setattr(_thread, "works", True)) as pool:
         yield from pool.map(work, items)
+
+
+def weighted_products(left: Floats | None, weights: Floats, right: Floats) -> Floats:
+    """(left · weights) @ rightᵀ, where no `left` means `right`. A large one is done in halves."""
+
+    def product(rows: slice) -> Floats:
+        own = right[:, rows]
+        if left is None:
+            scaled = own * np.sqrt(weights[rows]).astype(right.dtype)
+            return scaled @ scaled.T
+        weighted = np.multiply(left[:, rows], weights[rows].astype(left.dtype), dtype=right.dtype)
+        # BLAS copies both sides of a matrix product, which for a few lines is most of the work.
+        return weighted @ own.T if len(left) > 4 else np.array([own @ line for line in weighted])
+
+    size, half = right.size * len(right if left is None else left), len(weights) // 2
+    parts = [slice(half), slice(half, None)] if size > _WORTH_TWO_THREADS else [slice(None)]
+    return np.sum(list(in_parallel(product, parts)), axis=0, dtype=float)

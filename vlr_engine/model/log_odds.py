@@ -189,9 +189,8 @@ class LogOdds:
         self, passes: Sequence[VinePass], links: Sequence[int], eta: Floats, jacobian: Floats
     ) -> None:
         """Add the `links` that `passes` evaluated to η and to its Jacobian, in place."""
-        for index in links:
-            eta += passes[1].kernels[index].log_density - passes[0].kernels[index].log_density
         for vine in passes:
+            vine.add_values(eta)
             vine.add_slopes(jacobian)
 
     def main_effects(self, design: Floats, basis: Floats, jacobian: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from vlr_engine.arrays import Bools, Floats
-from vlr_engine.model.axis import Gate
+from vlr_engine.model.axis import Gate, Profile
 from vlr_engine.model.copulas import Link
 from vlr_engine.model.families.base import Kernel, Slopes
 from vlr_engine.model.margins import Margins
@@ -32,7 +32,11 @@ class Vines(Protocol):
 
 
 class VinePass:
-    """Evaluates the links in `terms`, the `extra` arguments, and only what those rest on."""
+    """Evaluates the links in `terms`, the `extra` arguments, and only what those rest on.
+
+    `kept` carries the scores of observed margins, which no parameter moves, between passes over
+    the same rows of the same class.
+    """
 
     def __init__(
         self,
@@ -41,6 +45,7 @@ class VinePass:
         label: int,
         terms: Sequence[int],
         extra: Collection[Argument] = (),
+        kept: dict[Profile, Scores] | None = None,
     ) -> None:
         self._model, self._label, self._terms = model, label, set(terms)
         needed, active = set(extra), []
@@ -57,11 +62,12 @@ class VinePass:
         for gate in model.gates:
             if (gate.feature, ()) in needed and (closed := gate.closed(design)).any():
                 self._closed[gate.feature] = closed
+        kept = {} if kept is None else kept
         for feature in sorted(feature for feature, given in needed if not given):
             if observed := model.margins.observed.get(feature):
-                self.scores[feature, ()] = Scores(
-                    observed.axis.on(design).of(observed.heights[label])
-                )
+                if observed not in kept:
+                    kept[observed] = Scores(observed.axis.on(design).of(observed.heights[label]))
+                self.scores[feature, ()] = kept[observed]
                 continue
             z, by_slope, by_share = model.margins.scores(
                 feature, design[feature], label, model.slopes, model.share
@@ -83,6 +89,11 @@ class VinePass:
         """The rows with a real number for all of these features; None if that is every row."""
         closed = [self._closed[feature] for feature in features if feature in self._closed]
         return ~reduce(np.logical_or, closed) if closed else None
+
+    def add_values(self, eta: Floats) -> None:
+        """Add this class's part of Σ g over `terms` to η."""
+        for index in sorted(self._terms):
+            (np.add if self._label else np.subtract)(eta, self.kernels[index].log_density, out=eta)
 
     def add_slopes(self, jacobian: Floats) -> None:
         """Add this class's part of Σ g over `terms` to the (parameters, rows) Jacobian."""
