@@ -10,6 +10,7 @@ from pages.parts.access import is_presented, require
 from pages.parts.jobs import Report, is_running, show_job, start_job
 from pages.parts.widgets import plain
 from pages.parts.workspace import FIRST_EXAMPLE, Fit, Workspace, fitted
+from vlr_engine.errors import InputError
 from vlr_engine.fitting.fit import reused
 from vlr_engine.fitting.sampled import settings_for
 from vlr_engine.model.fitted import FittedModel, Step
@@ -96,7 +97,10 @@ def _start(workspace: Workspace, settings: Settings, use: Callable[[Fit], None])
             return report.should_stop() or workspace.awaited is not ticket
 
         report.status = f"Fitting to {len(data.train_rows):,} rows…"
-        fit = fitted(data, settings, true_edges, on_step=tell, should_stop=should_stop)
+        try:
+            fit = fitted(data, settings, true_edges, on_step=tell, should_stop=should_stop)
+        except InputError as error:
+            raise InputError(workspace.dictionary.reword(str(error))) from None
         if workspace.awaited is ticket:
             use(fit)
 

@@ -39,7 +39,8 @@ def requiring(model: FittedModel, first: str, second: str) -> Settings:
     if first == second:
         raise InputError("An interaction joins two columns. Choose two different ones.")
     if any(set(each.columns) == pair for each in interactions(model)):
-        raise InputError(f"“{first}” and “{second}” interact already. Choose another pair.")
+        refusal = f"“{first}” and “{second}” interact already. Choose another pair."
+        raise InputError(model.reword(refusal))
     return replace(
         settings,
         required=(*settings.required, GivenEdge(first, second)),

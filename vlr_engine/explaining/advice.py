@@ -1,5 +1,6 @@
 """Counterfactuals as a listener should hear them: as a way forward, or as how close it was."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
@@ -83,7 +84,7 @@ class Advice:
         return f"No realistic change was found{within} that flips this decision."
 
     def wording(self, change: Change) -> str:
-        return change.in_hindsight if self.has_wanted_class else change.text
+        return (change.in_hindsight if self.has_wanted_class else change.text) + remark_on(change)
 
     def __str__(self) -> str:
         lines = [f"{self.lead_in} “{self.other_class}”:" if self.proposals else self.if_none]
@@ -91,3 +92,9 @@ class Advice:
         if self.limits:
             lines.append(f"Limits: {'; '.join(self.limits)}.")
         return "\n".join(filter(None, [self.standing, *lines]))
+
+
+def remark_on(change: Change) -> str:
+    """What fills a gap is no target to reach, and a listener must not take it for one."""
+    fills_a_gap = isinstance(change.before, float) and math.isnan(change.before)
+    return " (if it were known, and typical)" * fills_a_gap

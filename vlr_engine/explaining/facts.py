@@ -60,7 +60,8 @@ def ordinary(column: Column, values: Floats) -> Bools:
 def named(column: Column, value: float) -> str:
     """As the subject of a sentence: "Age of 34", "Sex being “female”"."""
     if column.is_numeric and not (absent(column, np.array(value)) or _has_name(column, value)):
-        return f"{column.label} of {column.show(value)}"
+        form = "{} ({})" if " of " in column.label else "{} of {}"
+        return form.format(column.label, column.show(value))
     return f"{column.label} being {_state(column, value)}"
 
 

@@ -14,8 +14,7 @@ from vlr_engine.tables.dictionary import Dictionary, Entry, Limit
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.labels import key_of, label_of, quoted
 from vlr_engine.tables.outcome import Outcome
-from vlr_engine.tables.reading.reader import ReadOptions, Source, read_file
-from vlr_engine.tables.written import as_they_came
+from vlr_engine.tables.reading.reader import ReadOptions, Source, content_of, read_grid
 
 CHANGES: dict[Limit, str] = {
     "free": "freely",
@@ -39,7 +38,12 @@ _HEADINGS = {
     "values": ("values", "value labels", "value names", "codes"),
     "unwanted": ("unwanted", "unwanted class"),
 }
+_NO_HEADINGS = (
+    "A data dictionary has the heading “column”, and some of "
+    f"{quoted([own[0] for own in _HEADINGS.values()][1:])}. Add them in a first row."
+)
 _MOST_LISTED = 12
+_MOST_TITLE_ROWS = 10
 _SEMICOLON, _ESCAPED = re.compile(r"(?<!\\);"), re.compile(r"\\([;=])")
 _PAIRS = [re.compile(form) for form in (r"(.+?) =(?: (.*))?", r"(.+)(?<!\\)=(.*)", r"(.+?):(.*)")]
 _GUARD = re.compile(r"^'(?=[=+\-@＝＋－＠])")  # what `to_csv` puts before a would-be formula
@@ -67,7 +71,7 @@ class Described:
         """The outcome first. Guesses are written out, and values await their names."""
         lines = []
         for name in dict.fromkeys([self.outcome.name, *self.names]):
-            entry, change, unwanted = dictionary[name], None, ""
+            entry, change, unwanted = dictionary[name], dictionary[name].change, ""
             nameless: Iterable[str] = ()
             if name == self.outcome.name:
                 outcome = replace(self.outcome, entry=entry)
@@ -78,20 +82,18 @@ class Described:
             elif name in self.inputs:
                 column = replace(self.inputs[name], entry=entry)
                 nameless = _nameable(column)
-                change = column.limit if column.trait else None
+                change = column.limit if column.trait or change else None
             values = entry.values + tuple((own, "") for own in nameless if not entry.name_of(own))
-            change = entry.change or change
             way = CHANGES[change] if change else ""
             lines.append((name, entry.label, entry.unit, way, values_text(values), unwanted))
         return pd.DataFrame(lines, columns=[own[0] for own in _HEADINGS.values()])
 
     def read(self, source: Source | pd.DataFrame) -> tuple[Dictionary, list[str]]:
         """A file or a DataFrame like `table`'s, and the names in it that are no column here."""
-        if not isinstance(source, pd.DataFrame):
-            source = as_they_came(read_file(source, ReadOptions(header_rows=1)).table)
+        lines = source if isinstance(source, pd.DataFrame) else _lines_of(source)
         exact, entries, unknown = {self.outcome.name, *self.names}, {}, []
         loose = {key_of(name): name for name in exact}
-        for line in _fields(source).to_dict("records"):
+        for line in _fields(lines).to_dict("records"):
             if not (written := _text(line.pop("column"))):
                 continue
             if (name := written if written in exact else loose.get(key_of(written))) is None:
@@ -191,21 +193,45 @@ def _nameable(column: Column) -> list[str]:
     return [*map(label_of, column.codes), *levels * (len(levels) <= _MOST_LISTED)]
 
 
-def _fields(table: pd.DataFrame) -> pd.DataFrame:
-    """Its columns that mean something here, under the names of `Entry`'s fields."""
-    places = {key_of(str(name).replace("_", " ")): j for j, name in enumerate(table.columns)}
+def _lines_of(source: Source) -> pd.DataFrame:
+    """Cells stay text. A dictionary is mostly empty and full of semicolons, which would mislead
+    the guesses that suit a table of data, so its headings alone say where and how it starts."""
+    content, failures = content_of(source, []), []
+    for separator in (",", ";", "\t", "|"):
+        try:
+            cells = read_grid(content, ReadOptions(separator=separator), []).cells
+        except InputError as error:
+            failures.append(error)
+            continue
+        for row, headings in enumerate(cells.head(_MOST_TITLE_ROWS).to_numpy().tolist()):
+            if _places(headings):
+                width = max(place for place, heading in enumerate(headings) if heading != "") + 1
+                if (too_long := cells.iloc[row:, width:].ne("").any(axis=1)).any():
+                    raise InputError(
+                        f"Row {row + too_long.argmax() + 1} has more cells than there are "
+                        f"headings. Put quotes around a cell that contains {separator!r}."
+                    )
+                return cells.iloc[row + 1 :].set_axis(headings, axis=1)
+        failures.append(InputError(_NO_HEADINGS))
+    raise failures[0]
+
+
+def _places(headings: Iterable[object]) -> dict[str, int]:
+    """Of each field that has a heading; none unless they make a dictionary."""
+    places = {key_of(str(own).replace("_", " ")): place for place, own in enumerate(headings)}
     found = {
         field: places[known[0]]
-        for field, headings in _HEADINGS.items()
-        if (known := [heading for heading in headings if heading in places])
+        for field, usual in _HEADINGS.items()
+        if (known := [heading for heading in usual if heading in places])
     }
-    if "column" not in found or len(found) < 2:
-        wanted = quoted([own[0] for own in _HEADINGS.values()][1:])
-        raise InputError(
-            f"A data dictionary has the heading “column”, and some of {wanted}. This one has "
-            f"{quoted(list(map(str, table.columns)))}."
-        )
-    return table.iloc[:, list(found.values())].set_axis(list(found), axis=1)
+    return found if "column" in found and len(found) > 1 else {}
+
+
+def _fields(lines: pd.DataFrame) -> pd.DataFrame:
+    """Its columns that mean something here, under the names of `Entry`'s fields."""
+    if not (places := _places(lines.columns)):
+        raise InputError(_NO_HEADINGS)
+    return lines.iloc[:, list(places.values())].set_axis(list(places), axis=1)
 
 
 def _text(cell: Any) -> str:

@@ -15,7 +15,6 @@ from pages.parts.visitor import kept
 from pages.parts.widgets import plain
 from pages.parts.workspace import Workspace
 from vlr_engine.errors import InputError
-from vlr_engine.tables.columns import Column
 from vlr_engine.tables.dictionary import Dictionary, Entry
 from vlr_engine.tables.dictionary_table import CHANGES, NEITHER, Described, values_text
 from vlr_engine.tables.labels import quoted
@@ -67,13 +66,14 @@ def show_words(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
             _show_table(workspace, described)
             _show_file(workspace, described)
     if guessed := [own.label for own in columns if own.trait and not own.entry.change]:
+        listed = quoted(guessed, 4) if len(guessed) != 2 else "“{}” and “{}”".format(*guessed)
         look, them = (
             ("look like personal traits", "them")
             if guessed[1:]
             else ("looks like a personal trait", "it")
         )
         st.caption(
-            f":material/lock: {plain(quoted(guessed, 4))} {look}, so no advice will change "
+            f":material/lock: {plain(listed)} {look}, so no advice will change "
             f"{them}. The fold above can lift that."
         )
 
@@ -115,7 +115,7 @@ def _show_classes(workspace: Workspace, described: Described) -> None:
 
 def _show_table(workspace: Workspace, described: Described) -> None:
     editor, names = kept("data-words-editor", _Editor), described.names
-    lines = [_line(name, described.inputs.get(name), workspace.dictionary) for name in names]
+    lines = [_line(name, described, workspace.dictionary) for name in names]
     editor.follow(pd.DataFrame(lines))
     key = editor.key
 
@@ -156,8 +156,9 @@ def _show_table(workspace: Workspace, described: Described) -> None:
     )
 
 
-def _line(name: str, column: Column | None, dictionary: Dictionary) -> dict[str, str]:
-    entry = dictionary[name]
+def _line(name: str, described: Described, dictionary: Dictionary) -> dict[str, str]:
+    entry, column = dictionary[name], described.inputs.get(name)
+    role = "(the outcome)" if name == described.outcome.name else "(not in the model)"
     change = column.limit if column else entry.change
     return {
         "Column": name,
@@ -165,7 +166,7 @@ def _line(name: str, column: Column | None, dictionary: Dictionary) -> dict[str,
         "Unit": entry.unit,
         "Can change": CHANGES[change] if change else "",
         "Names for values": values_text(entry.values),
-        "Holds": replace(column, entry=Entry()).extent if column else "(no input)",
+        "Holds": replace(column, entry=Entry()).extent if column else role,
     }
 
 

@@ -10,7 +10,7 @@ from pages.parts.glossary import help_for
 from pages.parts.syncing import bound
 from pages.parts.visitor import kept
 from pages.parts.widgets import plain
-from vlr_engine.explaining.advice import Advice
+from vlr_engine.explaining.advice import Advice, remark_on
 from vlr_engine.explaining.counterfactuals import LIMITS, Counterfactual, Limit
 from vlr_engine.explaining.facts import percent
 from vlr_engine.tables.columns import Column
@@ -78,12 +78,12 @@ def _show_proposal(subject: Subject, proposal: Counterfactual, advice: Advice, n
         st.session_state[SECTION_KEY] = WHAT_IF
 
     with st.container(height="stretch", gap="xsmall"):
-        for j in changed:
+        for j, change in zip(changed, proposal.changes, strict=True):
             old, new = (
                 encoder.columns[j].show(row[j]) for row in (subject.values, proposal.values)
             )
             both = form.format(old=plain(old), new=in_class_colour(new, 1 - now.side))
-            st.markdown(f"{plain(encoder.labels[j])}  \n{both}")
+            st.markdown(f"{plain(encoder.labels[j])}  \n{both}{remark_on(change)}")
     with st.container(horizontal=True, vertical_alignment="center"):
         both = form.format(old=percent(now.probability), new=percent(proposal.probability))
         st.markdown(f"Probability of {plain(now.classes[1])}: {both}", width="stretch")

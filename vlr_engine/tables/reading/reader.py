@@ -14,7 +14,7 @@ from vlr_engine.tables.reading.archives import unpacked
 from vlr_engine.tables.reading.columns import convert_columns
 from vlr_engine.tables.reading.delimited import read_delimited
 from vlr_engine.tables.reading.expected import Expected
-from vlr_engine.tables.reading.grid import Stored
+from vlr_engine.tables.reading.grid import Grid, Stored
 from vlr_engine.tables.reading.layout import find_table
 from vlr_engine.tables.reading.names import distinct_names
 from vlr_engine.tables.reading.options import ReadOptions
@@ -85,10 +85,7 @@ def read_file(
 def _read(source: Source, options: ReadOptions, expected: Expected | None) -> Reading:
     notes: list[str] = []
     sheets: tuple[str, ...] = ()
-    data = unpacked(_load(source), notes)
-    for signature, kind in _OTHER_FORMATS.items():
-        if data.startswith(signature):
-            raise InputError(f"The file is {kind}. Give the table as CSV, a workbook or Parquet.")
+    data = content_of(source, notes)
     # A text file may start with a column called PAR1, but holds no zero bytes.
     if data.startswith(PARQUET_SIGNATURE) and b"\0" in data:
         names, columns = read_parquet(data, notes)
@@ -97,11 +94,7 @@ def _read(source: Source, options: ReadOptions, expected: Expected | None) -> Re
         names, columns = read_statistics_file(data, options.encoding, notes)
         options = ReadOptions(encoding=options.encoding, decimal=options.decimal)
     else:
-        if data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
-            grid = read_workbook(data, options, notes)
-        else:
-            known = expected.names | expected.labels if expected else ()
-            grid = read_delimited(data, options, notes, known)
+        grid = read_grid(data, options, notes, expected)
         names, cells, options = find_table(grid, notes, expected)
         columns, sheets = list(map(Stored, cells)), grid.sheets
     del data
@@ -111,6 +104,25 @@ def _read(source: Source, options: ReadOptions, expected: Expected | None) -> Re
     named = dict(zip(distinct_names(names, notes), columns, strict=True))
     table, decimal = convert_columns(named, options, notes, expected)
     return Reading(table, tuple(notes), sheets, replace(options, decimal=decimal))
+
+
+def content_of(source: Source, notes: list[str]) -> bytes:
+    """Unpacked, and in no format that is known to hold no table."""
+    data = unpacked(_load(source), notes)
+    for signature, kind in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise InputError(f"The file is {kind}. Give the table as CSV, a workbook or Parquet.")
+    return data
+
+
+def read_grid(
+    data: bytes, options: ReadOptions, notes: list[str], expected: Expected | None = None
+) -> Grid:
+    """The cells of a workbook or of delimited text, as they are written."""
+    if data.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
+        return read_workbook(data, options, notes)
+    known = expected.names | expected.labels if expected else ()
+    return read_delimited(data, options, notes, known)
 
 
 def _load(source: Source) -> bytes:
