@@ -136,7 +136,7 @@ def print_methods(title: str, results: pd.DataFrame) -> None:
         paper = PAPER_AUC.get((model, strength, n)) if p == 8 else None
         shares = (
             "–" if np.isnan(share) else f"{share:.0%}"
-            for share in vine[["found_share", "true_share", "interacting_share"]]
+            for share in vine[["found_share", "true_share", "true_pair_share"]]
         )
         distance = [f"{auc[TRUTH]:.3f}", f"{auc[TRUTH] - auc[VINE]:.3f}"]
         rows.append(
@@ -153,7 +153,7 @@ def print_methods(title: str, results: pd.DataFrame) -> None:
             "Edges",
             "True edges found",
             "Found edges true",
-            "Found pairs interact",
+            "Found pairs true",
         ],
         rows,
         f"Mean test AUC over {results['replication'].nunique()} data sets at τ = 2, with the "

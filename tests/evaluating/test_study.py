@@ -1,23 +1,27 @@
 import math
+from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from vlr_engine.errors import InputError
 from vlr_engine.evaluating.rivals import LOGISTIC, PAPER_RIVALS, VINE
-from vlr_engine.evaluating.simulation import simulate
+from vlr_engine.evaluating.simulation import population, simulate
 from vlr_engine.evaluating.study import (
     TAUS,
     TRUTH,
     Plan,
     fits_by_tau,
     method_comparison,
+    recovery,
     run_study,
     summarise,
     tau_values,
 )
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import Settings
+from vlr_engine.model.structure import Edge
 
 PLAN = Plan(models=(2, 5), sizes=(400,), p=2, replications=2, test_rows=2000)
 
@@ -66,3 +70,15 @@ def test_a_cluster_gives_the_same_results(results, cluster):
 def test_impossible_plans_are_refused(bad):
     with pytest.raises(InputError):
         Plan(**bad)
+
+
+@pytest.mark.parametrize(("number", "strength"), [(3, "weak"), (2, "strong"), (4, "strong")])
+def test_a_pair_is_true_if_the_true_log_odds_do_not_add_up_over_it(number, strength):
+    class0, class1 = population(number, 8, strength)
+    row, draw = np.random.default_rng(0).normal(scale=0.5, size=8), simulate(number, 1, 8, strength)
+    for a, b in combinations(range(8), 2):
+        corners = np.tile(row, (4, 1))
+        corners[:, [a, b]] += [(0, 0), (0, 0.5), (0.5, 0), (0.5, 0.5)]
+        mixed = (class1.log_density(corners) - class0.log_density(corners)) @ [1, -1, -1, 1]
+        model = SimpleNamespace(log_odds=SimpleNamespace(edges=[Edge(a, b)]))
+        assert recovery(model, draw)["true_pair_share"] == (abs(mixed) > 1e-7)

@@ -78,6 +78,11 @@ def recovery_chart(summary: pd.DataFrame, n: int) -> go.Figure:
     lines = {
         "True edges that were found": (rows, "found_share", {"color": ACCENT}),
         "Found edges that are true": (rows, "true_share", {"color": SERIES[2], "dash": "dot"}),
+        "Found pairs that share a true term": (
+            rows,
+            "true_pair_share",
+            {"color": SERIES[3], "dash": "dash"},
+        ),
     }
     figure = _panels(summary, lines, "tau", "Share of edges", error_bars=True)
     figure.update_xaxes(type="category", title_text="Threshold τ")

@@ -24,7 +24,7 @@ TRUTH = "Best possible"
 MAIN_TAU = "2 (AIC)"
 """The τ at which the paper compares methods."""
 TAUS = ("1", "1.5", MAIN_TAU, "⅓ to BIC", "⅔ to BIC", "log n (BIC)")
-MEASURES = ["auc", "log_likelihood", "edges", "found_share", "true_share", "interacting_share"]
+MEASURES = ["auc", "log_likelihood", "edges", "found_share", "true_share", "true_pair_share"]
 _FEWEST_ROWS = 50
 
 
@@ -150,17 +150,17 @@ def recovery(model: FittedModel, draw: Draw) -> dict[str, float]:
     """How the selected `edges` compare with the true ones. A share of nothing is NaN.
 
     `found_share` is of the true edges, and `true_share` of the selected: both ask for the same two
-    columns and the same conditioning ones. `interacting_share` of the selected edges join two
-    columns that interact in the true log-odds, which holds for any vine that describes them.
+    columns and the same conditioning ones. `true_pair_share` of the selected edges join two
+    columns that share a term of the true log-odds, as those of another vine for it would.
     """
     selected, true = ({edge.key for edge in edges} for edges in (model.log_odds.edges, draw.edges))
     both = len(selected & true)
-    interacting = sum(any(pair <= edge.variables for edge in draw.edges) for pair, _ in selected)
+    true_pairs = sum(any(pair <= edge.variables for edge in draw.edges) for pair, _ in selected)
     return {
         "edges": len(selected),
         "found_share": both / len(true) if true else math.nan,
         "true_share": both / len(selected) if selected else math.nan,
-        "interacting_share": interacting / len(selected) if selected else math.nan,
+        "true_pair_share": true_pairs / len(selected) if selected else math.nan,
     }
 
 

@@ -181,6 +181,8 @@ def _setting_rows(model: FittedModel) -> list[tuple[str, str]]:
         ("Free terms", "between any two columns" if settings.pairs == "all" else "none"),
         ("Each tree grows as", "one connected tree" if settings.connected else "a forest"),
     ]
+    if settings.screening == "paper":
+        rows.append(("Screening of edges", "the paper's, with each class's own copulas"))
     if settings.validation_fraction:
         rows.append(("Rows set aside to judge edges", f"{settings.validation_fraction:.0%}"))
     if settings.structure is not None:

@@ -154,6 +154,14 @@ def _show_search_limits(workspace: Workspace) -> None:
     )
     bound(
         st.toggle,
+        "Screen edges as the paper does",
+        settings.screening == "paper",
+        lambda papers: _revise(workspace, screening="paper" if papers else "score"),
+        key="fit-screening",
+        help=help_for("screening"),
+    )
+    bound(
+        st.toggle,
         "Keep each tree connected",
         settings.connected,
         _setter(workspace, "connected"),

@@ -21,6 +21,20 @@ from vlr_engine.evaluating.study import MAIN_TAU, Plan, method_comparison, run_s
 _JOB = "study"
 _SIZES = (250, 500, 1000, 2000, 4000)
 _SHRINKAGES = {0: "Off, as the paper", "auto": "On"}
+_SCREENINGS = {"paper": "The paper's", "score": "Score tests"}
+_FALSE_EDGES = """
+The paper reports few false edges. Four things decide how many you see here.
+
+- **The screening.** Score tests find the edge and the families that gain most, luck included. The
+  paper tries only what pays with each class's own copulas, which luck seldom does. Without
+  shrinkage that takes fewer false edges, and predicts better.
+- **The count.** One dependence can be written as many vines, so an edge outside the true vine may
+  still join two columns that share a true term. The results give both counts.
+- **Unequal spreads.** Models 1 and 3 have them and the fitted model does not, so it takes edges
+  that only bend a column.
+- **τ = 2.** About one useless edge in seven gains that much by chance, and a tree has many to
+  choose from. A higher τ takes fewer.
+"""
 
 
 @dataclass
@@ -55,6 +69,7 @@ def show() -> None:
             )
     if latest.study:
         _show_results(*latest.study)
+    st.expander("Why are some of the selected edges false?").markdown(_FALSE_EDGES)
 
 
 def _start(plan: Plan, scheduler: str | None, latest: _Latest) -> None:
@@ -106,6 +121,16 @@ def _choose_plan() -> Plan | None:
             required=True,
             help=help_for("shrinkage"),
         )
+        screening = remembered(
+            st.segmented_control,
+            "Screening",
+            key="study-screening",
+            default="paper",
+            options=list(_SCREENINGS),
+            format_func=_SCREENINGS.get,
+            required=True,
+            help=help_for("screening"),
+        )
     if not (models and sizes):
         return None
     return Plan(
@@ -115,6 +140,7 @@ def _choose_plan() -> Plan | None:
         strength,
         replications,
         shrinkage=shrinkage,
+        screening=screening,
     )
 
 
@@ -144,7 +170,8 @@ def _show_results(plan: Plan, results: pd.DataFrame) -> None:
         methods_chart(summary, measure),
         f"Higher is better. Means and standard errors over replications ({replications}): "
         f"{plan.p} columns, {plan.strength} interactions, and the vine at τ = 2 "
-        f"{'with' if plan.shrinkage else 'without'} shrinkage.",
+        f"{'with' if plan.shrinkage else 'without'} shrinkage. "
+        f"Screening: {_SCREENINGS[plan.screening].lower()}.",
         key="study-methods",
     )
     table = method_comparison(summary).pivot_table(measure, ["model", "n"], "method", sort=False)
@@ -186,8 +213,8 @@ def _show_recovery(summary: pd.DataFrame) -> None:
             label_visibility="collapsed",
         )
     reading = (
-        "Higher is better on both lines. An edge counts as true only with the same conditioning "
-        "columns, so another vine for the same dependence scores low."
+        "Higher is better on every line. An edge counts as true only with the same conditioning "
+        "columns; the count of pairs also credits another vine for the same dependence."
     )
     linear = summary[
         (summary["model"] == 5)
