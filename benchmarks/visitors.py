@@ -21,11 +21,20 @@ from benchmarks.scripted_tab import ScriptedTab
 from tests.browser.driver import running_server
 
 LESSONS = {
-    "1 · Margins": ["margins-tau"],
-    "2 · Families": ["families-tau"],
-    "3 · Conditioning": ["conditioning-temperature", "conditioning-sales", "conditioning-second"],
-    "5 · Classifier": ["class-0-tau", "class-1-tau", "class-0-mean-0", "class-1-mean-1"],
-    "6 · Selection": ["selection-step"],
+    ("Copulas", "1 · Margins"): ["margins-tau"],
+    ("Copulas", "2 · Families"): ["families-tau"],
+    ("Vines", "4 · Conditioning"): [
+        "conditioning-temperature",
+        "conditioning-sales",
+        "conditioning-second",
+    ],
+    ("Classifying", "7 · Classifier"): [
+        "class-0-tau",
+        "class-1-tau",
+        "class-0-mean-0",
+        "class-1-mean-1",
+    ],
+    ("Classifying", "8 · Selection"): ["selection-step"],
 }
 MOVES_A_PAGE = 4
 LONE_MOVES = 80
@@ -66,7 +75,10 @@ class Visitor:
         if self.page == "learn":
             self._visits += 1
             self._lesson = list(LESSONS)[self._visits % len(LESSONS)]
-            return await self.tab.set("learn-lesson", string_array_value={"data": [self._lesson]})
+            chapter, title = self._lesson
+            await self.tab.set("learn-section", string_array_value={"data": [chapter]})
+            key = f"learn-{chapter.lower()}"
+            return await self.tab.set(key, string_array_value={"data": [title]})
         return seconds
 
     async def _choose_row(self) -> float:

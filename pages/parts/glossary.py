@@ -29,6 +29,12 @@ GLOSSARY = {
     "its units and its shape.",
     "pair-copula": "A copula of two variables. A vine has one on each edge, and this model has "
     "one for each class.",
+    "pseudo-observation": "A value's rank divided by the number of rows plus one: its percentile, "
+    "with no margin assumed.",
+    "Student t copula": "Like the Gaussian, but extremes come together, high and low alike. Its "
+    "second parameter says how often.",
+    "nonparametric copula": "A smoothed picture of the data's own ranks. It can take any shape, "
+    "and needs more rows for that.",
     "normal score": "A percentile put on the scale of a standard bell curve: the median is 0, and "
     "95% of values lie between −2 and 2.",
     "family": "The shape of a copula. Gaussian and Frank treat low and high values alike; Clayton "
@@ -49,6 +55,12 @@ GLOSSARY = {
     "before, and so involves one more column.",
     "edge": "A link in one of the vine's trees. Each edge is one copula term.",
     "proximity": "The rule that the next tree can join two edges only if they share a node.",
+    "simplifying assumption": "That the copula of 'A × B | C' is the same at every value of C. "
+    "This model makes it from tree 2 on.",
+    "Dissmann's method": "Chooses a vine to describe a table: in each tree, the spanning tree "
+    "whose Kendall's taus are largest in size.",
+    "R-vine matrix": "All of a vine's trees in one triangle of numbers, with a column for each "
+    "variable and a row for each tree.",
     "C-vine": "A vine whose every tree is a star around one node.",
     "D-vine": "A vine whose every tree is a path.",
     "truncation": "Ending a vine after some tree, which takes all later pairs as independent.",
@@ -57,12 +69,14 @@ GLOSSARY = {
     "terms, and a very high one plain logistic regression. It is not Kendall's tau.",
     "K": "The most trees that the vine may have. Terms of tree 1 involve two columns, those of "
     "tree 2 three, and so on.",
-    "AIC": "A preset for τ that charges 1 for each parameter, so 2 for an edge. It aims at the "
-    "best predictions.",
+    "AIC": "Weighs fit against size: each parameter must gain 1 in log-likelihood. As a preset "
+    "for τ that is 2 for an edge. It aims at the best predictions.",
     "BIC": "A preset for τ that grows with the log of the number of rows. It keeps fewer edges "
     "than AIC, and fewer false ones.",
     "log-likelihood": "The sum over rows of the log of the probability that the model gave to "
     "what happened. Nearer zero is better.",
+    "screening": "How the next edge to try is picked. Score tests ask what a refit would gain. The "
+    "paper plugs in each class's own copula, which without shrinkage takes fewer false edges.",
     "shrinkage": "Holds estimates back from extremes that the data barely support, which guards "
     "against overfitting. Without it the fit is plain maximum likelihood.",
     "overfitting": "Learning the accidents of the training rows, so that scores rise on them and "

@@ -72,6 +72,12 @@ def remembered(
     return value
 
 
+def preset(key: str, value: Any) -> None:
+    """Give a `remembered` widget this value, whatever it or its default was before."""
+    kept("widgets", dict).pop(key, None)
+    st.session_state[key] = value
+
+
 def allowed(value: Any, default: Any, options: dict[str, Any]) -> Any:
     """`value` if a widget with these `options` can hold it, or else `default`."""
     if "options" in options:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from pages.parts.lessons.course import LESSONS
 from tests.browser.driver import LAPTOP, PROJECTOR, open_from_disk
 from vlr_engine import load
 from vlr_engine.evaluating.examples import EXAMPLES
@@ -94,12 +95,22 @@ def test_a_presenter_explains_a_refused_loan_and_hands_over_the_report(tab, brow
 
 @pytest.mark.parametrize("screen", [(LAPTOP, "dark")])
 def test_a_student_takes_the_lessons_and_compares_the_true_vine_with_the_selected(tab):
-    tab.open("learn")
-    for number in range(6):
-        tab.widget("learn-lesson").locator("button").nth(number).click()
-        expect(tab.widget(f"lesson-{number}").locator(".main-svg").first).to_be_visible()
-        expect(tab.settle().content).to_contain_text("Try this")
-        expect(tab.page.locator(".katex-error")).to_have_count(0)
+    page = tab.open("learn?lesson=margins&income=Bell&tau=-0.3&rent=nonsense").page
+    expect(page.get_by_role("radio", name="Bell").first).to_be_checked()
+    pages_seen = page.evaluate("history.length")
+    tab.widget("margins-tau").get_by_role("slider").press("ArrowRight")
+    expect(page).to_have_url(f"{tab.url}/learn?lesson=margins&income=Bell&rent=Two+humps&tau=-0.25")
+    expect(tab.settle().press("lesson-link").page.get_by_text(page.url)).to_be_visible()
+    page.keyboard.press("Escape")
+    for place, name in enumerate(LESSONS):
+        if place:
+            tab.press("lesson-next")
+        expect(page).to_have_url(re.compile(f"lesson={name}&"))
+        expect(tab.widget(f"lesson-{name}").locator(".main-svg").first).to_be_visible()
+        expect(tab.settle().content.get_by_role("heading", name="Learn")).to_be_in_viewport()
+        expect(page.locator(".katex-error")).to_have_count(0)
+    assert page.evaluate("history.length") == pages_seen
+    expect(tab.choose("A category").reload().content).to_contain_text("vehicles have no order")
 
     tab.go_to("Study").press("study-fit").page.wait_for_url("**/model")
     expect(tab.content).to_contain_text(re.compile(r"found [6-9] of the 9 true edges"))

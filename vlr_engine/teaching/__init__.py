@@ -1,1 +1,1 @@
-"""What the lessons compute, all of it on simulated data."""
+"""What the lessons compute, and the lines of Python that redo each."""

@@ -1,5 +1,6 @@
 """A small vine that is built by hand, one edge at a time."""
 
+import re
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Self
@@ -8,11 +9,13 @@ from scipy.stats import norm
 
 from vlr_engine.arrays import Floats
 from vlr_engine.errors import InputError
+from vlr_engine.model.families import FAMILIES
 from vlr_engine.model.structure import Edge, Node, refusal
 from vlr_engine.model.vinecop import to_vinecop
 from vlr_engine.teaching.pairs import copula_with, independent_uniforms
 
 _PRESET_COPULAS = (("clayton", 0.55), ("gumbel", 0.3), ("gaussian", -0.2), ("frank", 0.1))
+_WRITTEN_FACTOR = re.compile(r"([1-5]{2,5}):([a-z]+):(-?0(?:\.[0-7][0-9]?)?)")
 _PAPER_EDGES = (
     *(Edge(0, 1), Edge(0, 2), Edge(0, 3), Edge(2, 4)),
     *(Edge(2, 3, (0,)), Edge(1, 2, (0,)), Edge(0, 4, (2,))),
@@ -60,6 +63,28 @@ class HandBuiltVine:
     def _preset(cls, size: int, edges: list[Edge]) -> Self:
         edges = sorted(edges, key=lambda edge: edge.tree)
         return cls(size, tuple(Factor(edge, *_PRESET_COPULAS[edge.tree - 1]) for edge in edges))
+
+    @classmethod
+    def read(cls, size: int, text: str) -> Self:
+        """The inverse of `written`. Raises an `InputError` unless the text is a vine."""
+        vine = cls(size)
+        for entry in filter(None, text.split(",")):
+            parts = _WRITTEN_FACTOR.fullmatch(entry.strip())
+            if not parts or parts[2] not in FAMILIES or max(parts[1]) > str(size):
+                raise InputError(f"“{entry}” is no edge of a vine on {size} variables.")
+            first, second, *given = (int(digit) - 1 for digit in parts[1])
+            edge = Edge(first, second, tuple(given))
+            if reason := refusal(vine.edges, edge, vine.names):
+                raise InputError(f"{edge.label(vine.names)} is refused: {reason}.")
+            vine = cls(size, (*vine.factors, Factor(edge, parts[2], float(parts[3]))))
+        return vine
+
+    @property
+    def written(self) -> str:
+        """As in "12:clayton:0.5,23:joe:0.2,132:frank:-0.3", where 132 is the edge 13|2."""
+        return ",".join(
+            f"{f.subscript.replace('|', '')}:{f.family}:{f.kendall_tau:z.2f}" for f in self.factors
+        )
 
     @property
     def names(self) -> list[str]:

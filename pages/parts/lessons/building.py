@@ -1,18 +1,21 @@
-"""Lesson 4: build a vine, edge by edge."""
+"""Build a vine, edge by edge."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.glossary import help_for
 from pages.parts.lessons.layout import family_choice, idea, kendall_slider, try_this
+from pages.parts.lessons.links import asked, control, note
 from pages.parts.public import lessons
 from pages.parts.visitor import kept
-from pages.parts.widgets import plain, remembered, show_chart
+from pages.parts.widgets import plain, show_chart
 from vlr_engine.charts.lessons.copulas import every_pair
 from vlr_engine.charts.vine import DrawnEdge, vine_tree
 from vlr_engine.errors import InputError
+from vlr_engine.teaching import recipes
 from vlr_engine.teaching.building import HandBuiltVine
 
 _BEGUN = HandBuiltVine(5, HandBuiltVine.d_vine(5).factors[:3])
@@ -27,7 +30,7 @@ class _Bench:
         st.session_state["vine-size"] = vine.size
 
 
-def show() -> None:
+def show() -> str:
     idea(
         "A vine builds the dependence of many variables out of pairs",
         "Tree 1 joins variables, and its edges become the nodes of tree 2, and so on. There are "
@@ -40,6 +43,7 @@ def show() -> None:
         _presets(bench)
         _new_edge(bench)
     vine = bench.vine
+    note("edges", vine.written)
     with trees:
         _trees(vine)
     with sample:
@@ -57,6 +61,7 @@ def show() -> None:
         "and what it leaves over has its place in tree 4. And 1 × 2 and 3 × 4 share no variable, "
         "so no h-functions could condition both sides on the same one.",
     )
+    return recipes.building(vine)
 
 
 @lessons.shared
@@ -65,7 +70,7 @@ def _sample_chart(vine: HandBuiltVine) -> go.Figure:
 
 
 def _presets(bench: _Bench) -> None:
-    size = remembered(
+    size = control(
         st.segmented_control,
         "Variables",
         key="vine-size",
@@ -73,6 +78,8 @@ def _presets(bench: _Bench) -> None:
         options=(3, 4, 5),
         required=True,
     )
+    usual = _BEGUN if size == _BEGUN.size else HandBuiltVine(size)
+    bench.vine = asked("edges", usual, partial(HandBuiltVine.read, size)) or bench.vine
     if size != bench.vine.size:
         bench.vine = HandBuiltVine(size)
     presets = {
@@ -89,7 +96,7 @@ def _presets(bench: _Bench) -> None:
 def _new_edge(bench: _Bench) -> None:
     vine = bench.vine
     with st.container(border=True):
-        tree = remembered(
+        tree = control(
             st.segmented_control,
             "Add an edge to tree",
             key="vine-tree",
@@ -100,8 +107,8 @@ def _new_edge(bench: _Bench) -> None:
         )
         nodes = list(vine.nodes(tree))
         left, right = st.columns(2)
-        a = remembered(left.selectbox, "From", key="vine-from", default=nodes[-2], options=nodes)
-        b = remembered(right.selectbox, "To", key="vine-to", default=nodes[-1], options=nodes)
+        a = control(left.selectbox, "From", key="vine-from", default=nodes[-2], options=nodes)
+        b = control(right.selectbox, "To", key="vine-to", default=nodes[-1], options=nodes)
         with left:
             family = family_choice("vine-family")
         with right:

@@ -1,12 +1,14 @@
-"""Lesson 5: from two copulas to a classifier."""
+"""From two copulas to a classifier."""
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.lessons.layout import family_choice, idea, kendall_slider, try_this
+from pages.parts.lessons.links import control
 from pages.parts.public import lessons
-from pages.parts.widgets import remembered, show_chart
+from pages.parts.widgets import show_chart
 from vlr_engine.charts.lessons.classes import CLASS_NAMES, two_classes
+from vlr_engine.teaching import recipes
 from vlr_engine.teaching.classifier import Classifier, ClassShape, classifier, gaussian_quadratic
 
 _LOW, _HIGH = (-0.5, -0.25), (0.5, 0.25)
@@ -19,7 +21,7 @@ PRESETS = {
 _DEFAULTS = PRESETS["Opposite Gaussians"]
 
 
-def show() -> None:
+def show() -> str:
     idea(
         "Two copulas, one for each class, bend the decision boundary",
         "Different means give a straight line. The copulas add a term **g** to the log-odds: the "
@@ -41,6 +43,7 @@ def show() -> None:
     )
     with st.expander("The mathematics, with the Gaussian pair's coefficients"):
         _mathematics(*shapes)
+    return recipes.classifier(*shapes)
 
 
 @lessons.shared
@@ -66,7 +69,7 @@ def _class_controls(side: int) -> ClassShape:
     with right:
         kendall_tau = kendall_slider(f"class-{side}-tau", default.kendall_tau)
     first, second = (
-        remembered(
+        control(
             column.slider,
             f"Mean of x{'₁₂'[axis]}",
             key=f"class-{side}-mean-{axis}",

@@ -1,17 +1,19 @@
-"""Lesson 3: the h-function."""
+"""The h-function."""
 
 import streamlit as st
 
 from pages.parts.lessons.layout import idea, kendall_slider, try_this
+from pages.parts.lessons.links import control
 from pages.parts.public import lessons
-from pages.parts.widgets import remembered, show_chart
+from pages.parts.widgets import show_chart
 from vlr_engine.charts.lessons.copulas import conditioning_steps
+from vlr_engine.teaching import recipes
 from vlr_engine.teaching.conditioning import Beach
 
 _chart = lessons.shared(conditioning_steps)
 
 
-def show() -> None:
+def show() -> str:
     idea(
         "The h-function takes one variable's influence out of another",
         "Hot days bring both ice-cream sales and sunburn. A vine's first tree ties each to "
@@ -49,9 +51,10 @@ def show() -> None:
             r"c_{12}(u_1, u_2)\; c_{13}(u_1, u_3)\; "
             r"c_{23|1}\big(h(u_2 \mid u_1),\, h(u_3 \mid u_1)\big)"
         )
+    return recipes.conditioning(beach, temperature, sales)
 
 
 def _percentile(name: str, default: int) -> float:
     limits = {"min_value": 5, "max_value": 95, "step": 5, "format": "%d%%"}
     label = f"One day's {name} (percentile)"
-    return remembered(st.slider, label, key=f"conditioning-{name}", default=default, **limits) / 100
+    return control(st.slider, label, key=f"conditioning-{name}", default=default, **limits) / 100

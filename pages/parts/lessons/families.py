@@ -1,17 +1,19 @@
-"""Lesson 2: families, rotations and tails."""
+"""Families, rotations and tails."""
 
 import streamlit as st
 
 from pages.parts.glossary import help_for
 from pages.parts.lessons.layout import family_choice, idea, kendall_slider, try_this
+from pages.parts.lessons.links import control
 from pages.parts.public import lessons
-from pages.parts.widgets import remembered, show_chart
+from pages.parts.widgets import show_chart
 from vlr_engine.charts.lessons.copulas import family_portrait
 from vlr_engine.model.families.base import ROTATIONS
+from vlr_engine.teaching import recipes
 from vlr_engine.teaching.pairs import copula_with
 
 
-def show() -> None:
+def show() -> str:
     idea(
         "Equally strong dependence can have different shapes",
         "Kendall's tau says how strongly two variables move together. The **family** says where: "
@@ -21,7 +23,7 @@ def show() -> None:
     left, middle, right = st.columns(3, gap="large")
     with left:
         family = family_choice("families-family", "clayton")
-    rotation = remembered(
+    rotation = control(
         middle.segmented_control,
         "Rotation",
         key="families-rotation",
@@ -57,3 +59,4 @@ def show() -> None:
             "It is $2^{-1/\\theta}$ for Clayton. Gumbel and Joe have $2 - 2^{1/\\theta}$ in the "
             "upper corner; Gaussian and Frank have none in any."
         )
+    return recipes.families(copula)

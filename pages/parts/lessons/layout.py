@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.glossary import help_for
-from pages.parts.widgets import remembered
+from pages.parts.lessons.links import control
 from vlr_engine.model.families import FAMILIES
 
 
@@ -20,7 +20,7 @@ def try_this(task: str, answer: str) -> None:
 
 
 def family_choice(key: str, default: str = "gaussian") -> str:
-    return remembered(
+    return control(
         st.selectbox,
         "Family",
         key=key,
@@ -33,6 +33,6 @@ def family_choice(key: str, default: str = "gaussian") -> str:
 
 def kendall_slider(key: str, default: float, label: str = "Kendall's tau", **limits: Any) -> float:
     options = {"min_value": -0.7, "max_value": 0.7, "step": 0.05, **limits}
-    return remembered(
+    return control(
         st.slider, label, key=key, default=default, help=help_for("Kendall's tau"), **options
     )

@@ -1,17 +1,19 @@
-"""Lesson 1: margins and dependence."""
+"""Margins and dependence."""
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.glossary import help_for
 from pages.parts.lessons.layout import idea, kendall_slider, try_this
+from pages.parts.lessons.links import control
 from pages.parts.public import lessons
-from pages.parts.widgets import remembered, show_chart
+from pages.parts.widgets import show_chart
 from vlr_engine.charts.lessons.copulas import three_scales
+from vlr_engine.teaching import recipes
 from vlr_engine.teaching.margins import SHAPES, three_views
 
 
-def show() -> None:
+def show() -> str:
     idea(
         "A copula is what remains when the margins are taken away",
         "Each column has a shape of its own, its **margin**. Replace every value by its "
@@ -42,6 +44,7 @@ def show() -> None:
         st.markdown("Sklar's theorem splits a joint density into margins and a copula density:")
         st.latex(r"f(x_1, x_2) = f_1(x_1)\, f_2(x_2)\; c(u_1, u_2), \qquad u_j = F_j(x_j)")
         st.markdown(r"The $u_j$ are the uniforms, and $\Phi^{-1}(u_j)$ the normal scores.")
+    return recipes.margins((income, rent), kendall_tau)
 
 
 @lessons.shared
@@ -50,7 +53,7 @@ def _chart(income: str, rent: str, kendall_tau: float) -> go.Figure:
 
 
 def _shape(column: str, default: str) -> str:
-    return remembered(
+    return control(
         st.segmented_control,
         f"Shape of {column}",
         key=f"margins-{column}",

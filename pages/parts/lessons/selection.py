@@ -1,28 +1,30 @@
-"""Lesson 6: forward selection, replayed."""
+"""Forward selection, replayed."""
 
 import streamlit as st
 
 from pages.parts.glossary import help_for
 from pages.parts.lessons.layout import idea, try_this
+from pages.parts.lessons.links import control
 from pages.parts.public import lessons
-from pages.parts.widgets import plain, remembered, show_chart
+from pages.parts.widgets import plain, show_chart
 from vlr_engine.charts.lessons.classes import selection_replay
 from vlr_engine.charts.style import ACCENT, NEUTRAL
 from vlr_engine.charts.vine import DrawnEdge, vine_tree
+from vlr_engine.teaching import recipes
 from vlr_engine.teaching.replay import TAUS, TEST_ROWS, TRAINING_ROWS, Replays, Stage, replays
 
 # The table is simulated and the same for everyone, so its fits can be shared.
 _replays = st.cache_resource(show_spinner="Fitting once for each τ…")(replays)
 
 
-def show() -> None:
+def show() -> str:
     idea(
         "An edge stays only if it gains at least τ",
         "From logistic regression, the fit adds one edge at a time. The first that gains less than "
         "**τ** ends its tree. Too high a τ misses real edges; too low a τ learns noise.",
     )
     left, middle, right = st.columns([2, 2, 1], gap="large", vertical_alignment="center")
-    tau = remembered(
+    tau = control(
         left.select_slider,
         "τ, the gain that an edge must bring",
         key="selection-tau",
@@ -31,12 +33,13 @@ def show() -> None:
         format_func="{:g}".format,
         help=help_for("τ"),
     )
-    shrunk = remembered(
+    shrunk = control(
         right.toggle, "Shrinkage", key="selection-shrink", default=False, help=help_for("shrinkage")
     )
-    fits = _replays("auto" if shrunk else 0)
+    shrinkage = "auto" if shrunk else 0
+    fits = _replays(shrinkage)
     last = len(fits.stages[tau]) - 1
-    position = remembered(
+    position = control(
         middle.slider,
         "Replay up to step",
         key="selection-step",
@@ -61,6 +64,7 @@ def show() -> None:
         "at first, and rises again once the edges only fit noise. Shrinkage holds the "
         "estimates back and asks more of the best of many candidates, so a low τ does less harm.",
     )
+    return recipes.selection(tau, shrinkage, position)
 
 
 def _account(fits: Replays, stage: Stage, position: int) -> str:

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from pages.parts.glossary import GLOSSARY
-from pages.parts.widgets import remembered
+from pages.parts.lessons.links import control
 
 _COLUMNS = 3
 
 
 def show() -> None:
-    wanted = remembered(
+    wanted = control(
         st.text_input, "Find a term", key="glossary-search", default="", width=400
     ).strip()
     found = [
