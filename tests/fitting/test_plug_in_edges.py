@@ -36,6 +36,7 @@ def test_it_selects_every_edge_that_the_r_package_did(name):
     assert len(keys(model)) <= len(theirs) + 2
 
 
+@pytest.mark.filterwarnings("ignore::vlr_engine.FitWarning")
 def test_a_weight_counts_as_that_many_rows():
     draw = simulate(4, 200, p=3)
     weights = np.random.default_rng(0).integers(1, 4, 200)
