@@ -72,4 +72,5 @@ SECTIONS[section](subject)
 with report_area:
     name = subject.cases.name_of(subject.row)
     write = partial(row_report, subject.model, subject.values, name, current_limits(subject))
-    report_button("Decision report", write, "decision-report.html", "this decision", own=typing)
+    own = typing or workspace.explaining_new_rows
+    report_button("Decision report", write, "decision-report.html", "this decision", own)

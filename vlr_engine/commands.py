@@ -18,6 +18,7 @@ from vlr_engine.fitting.inference import summary
 from vlr_engine.fitting.sampled import fit_dataset
 from vlr_engine.model.fitted import FittedModel, Step, row_blocks
 from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
+from vlr_engine.project import Project, save_project
 from vlr_engine.storage import load_model, save_model
 from vlr_engine.tables.dataset import Dataset, column_weights, require_columns
 from vlr_engine.tables.doubts import column_warnings, outcome_notes
@@ -41,6 +42,8 @@ def fit(options: argparse.Namespace) -> None:
 
         model = fit_dataset(data, settings, on_step=advance).with_threshold(options.threshold)
     save_model(model, options.out)
+    if options.project:  # its visitors should see the table's name, not the folders above it
+        save_project(Project.of(model, replace(data, name=Path(data.name).name)), options.project)
     _write(None, f"{summary(model)}\n".encode())
     if len(data.test_rows) or options.report or options.cross_validate:
         _review(options, model, data)

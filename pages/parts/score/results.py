@@ -44,6 +44,7 @@ def show_download(scored: Scored) -> None:
         "Download all scores",
         scored.csv,
         download_name(scored.name, "scores.csv"),
+        own=scored.is_new,
         key="score-download",
         type="primary",
         width="stretch",
