@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from vlr_engine.arrays import Floats
 from vlr_engine.tables.columns import Column
@@ -58,11 +57,13 @@ def lone_auc(column: Column, values: Floats, y: Floats) -> float:
     values, y = values[::step], y[::step]
     if min(y.sum(), (1 - y).sum()) < _FEWEST_IN_A_CLASS:
         return np.nan
-    gaps = np.isnan(values)
-    if column.is_numeric:
-        scores = [np.where(gaps, end, values) for end in (-1e300, 1e300)[: 1 + gaps.any()]]
+    distinct, places = np.unique(values, return_inverse=True)  # gaps come last
+    rows, excess = np.bincount(places), np.bincount(places, y - y.mean())
+    order = np.arange(len(rows))
+    if not column.is_numeric:
+        orders = [np.argsort(excess / rows)]
     else:
-        scores = [pd.Series(y).groupby(values, dropna=False).transform("mean").to_numpy()]
+        orders = [order, np.roll(order, 1)] if np.isnan(distinct[-1]) else [order]
     # From rank sums: scikit-learn's checks would cost a small fit a sixth of its time.
-    pairs = max(y.sum() * (1 - y).sum(), 1)
-    return 0.5 + max(abs(float(rankdata(score) @ (y - y.mean()))) for score in scores) / pairs
+    sums = (((np.cumsum(rows[own]) - rows[own] / 2) * excess[own]).sum() for own in orders)
+    return 0.5 + float(max(map(abs, sums))) / max(y.sum() * (1 - y).sum(), 1)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.errors import InputError
-from vlr_engine.tables.cells import to_numbers
+from vlr_engine.tables.cells import factorized, to_numbers
 from vlr_engine.tables.dates import date_order
 from vlr_engine.tables.kinds import infer_kind
 from vlr_engine.tables.labels import label_of, quoted
@@ -83,9 +83,17 @@ class Dataset:
     @cached_property
     def repeats(self) -> np.ndarray:
         """True for each row that equals an earlier one, ids aside."""
-        ids = [name for name, cells in self.inputs.items() if infer_kind(str(name), cells) == "id"]
-        hashes = pd.util.hash_pandas_object(self.table.drop(columns=ids), index=False)
-        return hashes.duplicated().to_numpy()
+        rows, groups = np.arange(len(self.table)), np.zeros(len(self.table), dtype=int)
+        # A few columns usually tell all rows apart, and the rest need no look.
+        for name, cells in self.table.items():
+            if len(rows) and (name in self.reserved or infer_kind(str(name), cells) != "id"):
+                codes, distinct = factorized(cells.iloc[rows])
+                groups = pd.factorize(groups * (len(distinct) + 1) + codes + 1)[0]
+                shared = np.bincount(groups)[groups] > 1
+                rows, groups = rows[shared], groups[shared]
+        repeats = np.zeros(len(self.table), dtype=bool)
+        repeats[rows] = pd.Series(groups).duplicated()
+        return repeats
 
     @cached_property
     def sampling(self) -> Sampling:

@@ -159,7 +159,7 @@ def likely_outcome(table: pd.DataFrame) -> str:
     Among equals the last column wins, then the earliest.
     """
     names = [table.columns[-1], *table.columns[:-1]]
-    sizes = {name: table[name].nunique() for name in names}
+    sizes = {name: _count_values(table[name]) for name in names}
     usable = [name for name in names if 2 <= sizes[name] <= MOST_OUTCOME_VALUES]
 
     def doubt(name: str) -> tuple[bool, int]:
@@ -167,6 +167,12 @@ def likely_outcome(table: pd.DataFrame) -> str:
         return not (named or (name == names[0] and sizes[name] == 2)), sizes[name]
 
     return str(min(usable, key=doubt, default=names[0]))
+
+
+def _count_values(cells: pd.Series) -> int:
+    """Exact up to `MOST_OUTCOME_VALUES`."""
+    early = cells.iloc[: 5 * MOST_OUTCOME_VALUES].nunique()
+    return early if early > MOST_OUTCOME_VALUES else cells.nunique()
 
 
 def guess_outcome(table: pd.DataFrame, earlier: Outcome | None = None) -> Outcome:

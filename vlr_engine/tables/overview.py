@@ -95,7 +95,7 @@ def _look_at(
 
 def class_spread(column: Column, values: Floats, y: Floats) -> Spread:
     """Numbers beyond the 1st or 99th percentile count in the end bins."""
-    classes = [values[y == label] for label in (0, 1)]
+    classes = [values.compress(y == label) for label in (0, 1)]
     sizes = np.array([[max(len(own), 1)] for own in classes])
     missing = np.array([[np.isnan(own).sum()] for own in classes]) / sizes
     known = [own[~np.isnan(own)] for own in classes]
