@@ -58,7 +58,8 @@ def main() -> None:
     page = clocks() - start
     if app.error or app.exception:
         raise RuntimeError("The page failed.")
-    print(f"{len(content) / 1e6:.0f} MB\n\n| Time | Reading (s) | Page (s) | Ratio |\n|---|---|---|---|")
+    print(f"{len(content) / 1e6:.0f} MB\n")
+    print("| Time | Reading (s) | Page (s) | Ratio |\n|---|---|---|---|")
     for name, read, opened in zip(("Wall", "CPU"), readings[0], page, strict=True):
         print(f"| {name} | {read:.1f} | {opened:.1f} | {opened / read:.2f} |")
 

@@ -53,14 +53,14 @@ def _csv(table, encoding="utf-8", **options):
     return table.to_csv(index=False, **options).encode(encoding)
 
 
-def _xlsx(table):
+def workbook(table, first_columns_format):
     book, output = openpyxl.Workbook(), io.BytesIO()
     book.active.append(list(table))
-    cells = table.assign(used=table.used / 100).astype(object)
+    cells = table.astype(object)
     for row in cells.where(cells.notna(), None).itertuples(index=False):
         book.active.append(row)
     for cell in book.active["A"]:
-        cell.number_format = "0%"
+        cell.number_format = first_columns_format
     book.save(output)
     return output.getvalue()
 
@@ -86,7 +86,7 @@ FILES = {
         _csv(t.assign(owner=np.where(t.owner, "t", "f")), sep="|", na_rep="\\N")
     ),
     "zip": _zip,
-    "xlsx": _xlsx,
+    "xlsx": lambda t: workbook(t.assign(used=t.used / 100), "0%"),
     "parquet": lambda t: _from_a_database(t).to_parquet(),
 }
 FRAMES = {

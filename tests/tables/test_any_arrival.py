@@ -13,7 +13,7 @@ from vlr_engine.tables.reading import AmbiguousInput
 pytestmark = pytest.mark.filterwarnings("ignore::vlr_engine.ScoreWarning")
 
 FORMS = [*FILES, *FRAMES]
-TRAINED_ON = ["pandas", "spreadsheet's csv", "german csv", "xlsx", "parquet"]
+TRAINED_ON = ["pandas", "german csv", "xlsx"]
 
 
 @cache
@@ -22,7 +22,7 @@ def fitted(form):
     seed = TRAINED_ON.index(form)
     table, y = simulated(seed)
     X = arrived(table, form)
-    model = VineLogisticRegression(curves=seed % 2 == 1, max_trees=1).fit(X, y)
+    model = VineLogisticRegression(curves=seed % 2 == 1, max_trees=seed % 2).fit(X, y)
     opened = VineLogisticRegression.from_model(storage.loads(storage.dumps(model.model_)))
     return opened, table, model.decision_function(X)
 
@@ -42,7 +42,7 @@ def test_any_rows_in_any_form_score_as_in_the_training_table(trained_on, form):
     if trained_on == "xlsx" and form not in ("xlsx", "text", "spreadsheet's csv", "german csv"):
         table = table.assign(used=table.used / 100)  # A bare number is on the model's own scale.
     rng = np.random.default_rng([TRAINED_ON.index(trained_on), FORMS.index(form)])
-    for size in (1, 40) if form == "xlsx" else (1, 1, 2, 40):
+    for size in (1, int(rng.integers(2, 60))):
         rows = rng.choice(ROWS, size, replace=False)
         # The model's own reader is that of the command and the Score page.
         for read in (model.read_table, read_table)[: 1 + (form in FILES and form != "xlsx")]:

@@ -181,6 +181,9 @@ class Encoder:
                 )
             if column.rule.suffix and column.is_numeric:
                 notes.append(f"“{column.name}” is read as numbers, in “{column.rule.suffix}”.")
+            if column.rule.gaps and column.is_numeric:
+                words = quoted(list(column.rule.gaps))
+                notes.append(f"“{column.name}” is read as numbers, with {words} as a gap.")
             if column.codes:
                 notes.append(
                     f"“{column.name}”: {column.listed_codes} ({sum(column.code_shares):.1%} of "

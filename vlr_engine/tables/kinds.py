@@ -29,6 +29,7 @@ LABEL_KINDS = ("binary", "category")
 
 HANDFUL = 6
 _FEWEST_TO_SPOT_A_COUNTER = 30
+_ROWS_AT_A_GLANCE = 100
 ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|uuid|guid)$|^id[\W_]|^(index|row|row.?n\w*|unnamed: ?0|no\.?|#)$)"
     r"|[a-z]I[dD]$"
@@ -90,6 +91,8 @@ def _few_values_kind(distinct: int, has_gaps: bool) -> str:
 
 def _numeric_kind(name: str, numbers: Floats, named: bool, weights: Floats) -> str:
     known = numbers[np.isfinite(numbers)]
+    if len(early := np.unique(known[:_ROWS_AT_A_GLANCE])) > 2 and (early % 1).any():
+        return "continuous"
     distinct, rows = np.unique(known), weights.sum()
     if len(distinct) <= 2:
         return _few_values_kind(len(distinct), len(known) < len(numbers))

@@ -12,7 +12,7 @@ from vlr_engine.tables.reading.names import names_every_column
 _MOST_HEADER_ROWS = 3
 _TOTAL = re.compile(r"(grand |sub)?(totals?|totaal|totale|sum|summe|gesamt):?", re.I)
 _DASHES = re.compile(r"\[?[-–—=]+\]?")
-_REMARK = re.compile(r"[*#©(]|(source|notes?|generated|exported|end of)\b|(\S+ ){3}|.*: ", re.I)
+_REMARK = re.compile(r"[*#©(`]|(source|notes?|generated|exported|end of)\b|(\S+ ){3}|.*: ", re.I)
 
 
 class Excerpt:
