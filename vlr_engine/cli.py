@@ -15,6 +15,7 @@ from vlr_engine.hosting import ALLOWANCES, Hosting
 
 _FORMATS = "CSV, a workbook, Parquet, SAS, Stata, SPSS or ARFF; also as .gz or .zip"
 _GROUPS = "compare its groups' selection rates in the report; may be repeated"
+_WORDS = "a data dictionary: labels, units, class names and what can change"
 _KINDS = "continuous, positive, count, binary, category, id, text, date, constant, excluded"
 
 
@@ -52,7 +53,9 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _refuse_to_overwrite_input(options: argparse.Namespace) -> None:
-    taken = [getattr(options, name, None) for name in ("table", "model", "test_table")]
+    taken = [
+        getattr(options, name, None) for name in ("table", "model", "test_table", "dictionary")
+    ]
     for flag in ("out", "report", "project"):
         if (path := getattr(options, flag, None)) is None:
             continue
@@ -122,14 +125,15 @@ def _parser() -> argparse.ArgumentParser:
     parser.set_defaults(command=None)
     commands = parser.add_subparsers(title="commands")
 
-    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+    def command(name: str, purpose: str, with_table: bool = True) -> argparse.ArgumentParser:
         """A command that `commands.py` carries out, in the function of the same name."""
         own = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         own.set_defaults(command=name)
         if name != "fit":
             own.add_argument("model", metavar="MODEL", help="a model file")
-        own.add_argument("table", metavar="TABLE", help=_FORMATS)
-        _add_reading_options(own)
+        if with_table:
+            own.add_argument("table", metavar="TABLE", help=_FORMATS)
+            _add_reading_options(own)
         return own
 
     _add_fit_options(command("fit", "fit a model to a table, and save it"))
@@ -145,6 +149,11 @@ def _parser() -> argparse.ArgumentParser:
     drift = command("drift", "compare a table's rows with those that the model was fitted to")
     drift.add_argument("--out", metavar="FILE", help="a CSV file; default: standard output")
     drift.add_argument("--weights", metavar="COLUMN", help="of the kind that the fit had")
+    words = command("dictionary", "write a model's data dictionary, to fill in", with_table=False)
+    words.add_argument("--out", metavar="FILE", help="a CSV file; default: standard output")
+    label = command("label", "save a model with a data dictionary's words", with_table=False)
+    label.add_argument("dictionary", metavar="DICTIONARY", help=_WORDS)
+    label.add_argument("--out", required=True, metavar="FILE", help="the model file to write")
     return parser
 
 
@@ -163,6 +172,7 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     add("--target", required=True, metavar="COLUMN", help="the outcome")
     add("--out", required=True, metavar="FILE", help="the model file to write")
     add("--project", metavar="FILE", help="also write the table with its fit, for vlr --open")
+    add("--dictionary", metavar="FILE", help=_WORDS)
     positive = "a positive outcome; may be repeated"
     add("--positive", metavar="LABEL", action="append", default=[], help=positive)
     add("--threshold", type=float, default=0.5, help="the probability that decides positive")

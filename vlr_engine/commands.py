@@ -21,9 +21,12 @@ from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.project import Project, save_project
 from vlr_engine.storage import load_model, save_model
 from vlr_engine.tables.dataset import Dataset, column_weights, require_columns
+from vlr_engine.tables.dictionary import Dictionary
+from vlr_engine.tables.dictionary_table import Described
 from vlr_engine.tables.doubts import column_warnings, outcome_notes
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.export import to_csv
+from vlr_engine.tables.labels import quoted
 from vlr_engine.tables.outcome import Outcome
 from vlr_engine.tables.reading import ReadOptions, read_file
 from vlr_engine.tables.sampling import Sampling, group_numbers
@@ -33,14 +36,17 @@ _ROWS_AT_ONCE = 100_000
 
 def fit(options: argparse.Namespace) -> None:
     settings = _settings(options)
-    data = _dataset(options)
+    data, words = _dataset(options), Dictionary()
+    if options.dictionary:
+        words = _words(options.dictionary, Described(list(data.table.columns), data.outcome, ()))
     with _bar(desc="Fitting", unit=" edges tried") as bar:
 
         def advance(step: Step, name: str) -> None:
-            bar.set_postfix_str(f"tree {step.tree}: {name}", refresh=False)
+            bar.set_postfix_str(f"tree {step.tree}: {words.term(name)}", refresh=False)
             bar.update()
 
         model = fit_dataset(data, settings, on_step=advance).with_threshold(options.threshold)
+    model = model.with_dictionary(words)
     save_model(model, options.out)
     if options.project:  # its visitors should see the table's name, not the folders above it
         save_project(Project.of(model, replace(data, name=Path(data.name).name)), options.project)
@@ -89,11 +95,32 @@ def report(options: argparse.Namespace) -> None:
 def drift(options: argparse.Namespace) -> None:
     model, table = _model_and_rows(options)
     weights = None if options.weights is None else column_weights(table, options.weights)
-    found = Drift.of(model, model.values(table), weights)
+    found = Drift.of(model.unworded, model.values(table), weights)
     _write(options.out, to_csv(found.listing))
-    tell(f"note: {found.summary()}")
+    tell(f"note: {model.reword(found.summary())}")
     if model.training.weight is not None and weights is None:
         tell("note: The training rows were weighted. If these should be too, give --weights.")
+
+
+def dictionary(options: argparse.Namespace) -> None:
+    model = load_model(options.model)
+    _write(options.out, to_csv(Described.by(model.encoder, model.outcome).table(model.dictionary)))
+
+
+def label(options: argparse.Namespace) -> None:
+    model = load_model(options.model)
+    words = _words(options.dictionary, Described.by(model.encoder, model.outcome))
+    save_model(model.with_dictionary(words), options.out)
+
+
+def _words(path: str, described: Described) -> Dictionary:
+    try:
+        words, unknown = described.read(path)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if unknown:
+        tell(f"note: {path} also describes {quoted(unknown)}, for which there is no column.")
+    return words
 
 
 def _dataset(options: argparse.Namespace) -> Dataset:

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from tests.explaining.applicants import INCOME, free_model, small_model
 from vlr_engine.charts.effects import effect_panels
@@ -83,3 +83,17 @@ def test_importance_by_effect_is_the_mean_size_of_the_training_rows_bars():
     table = effect_importance(model).set_index("name")
     assert table["importance"].to_dict() == pytest.approx(bars.to_dict(), rel=0.02)
     assert (table["kind"] == "free").tolist() == ["×" in name for name in table.index]
+
+
+def test_an_interval_counts_the_doubt_in_free_terms():
+    model, data = free_model()
+    rows = model.values(data.table.head(4).assign(age=[30, 60, -9, np.nan]))
+    log_odds, design = model.log_odds, model.design(rows)
+    moved = [
+        [log_odds.with_vector(log_odds.vector + sign * step).values(design) for sign in (1, -1)]
+        for step in 1e-5 * np.eye(log_odds.size)
+    ]
+    slopes = np.array([(up - down) / 2e-5 for up, down in moved])
+    errors = np.sqrt(np.diag(slopes.T @ model.covariance @ slopes))
+    widths = np.diff(logit(model.interval(rows)))[:, 0]
+    np.testing.assert_allclose(widths, 2 * 1.959964 * errors, rtol=1e-5)

@@ -35,7 +35,7 @@ _HEADINGS = {
     "label": ("label", "display name", "variable label", "title", "description", "meaning"),
     "unit": ("unit", "units"),
     "change": ("can change", "change", "changeable", "limit"),
-    "values": ("values", "value labels", "value names", "codes"),
+    "values": ("values", "names for values", "value labels", "value names", "codes"),
     "unwanted": ("unwanted", "unwanted class"),
 }
 _NO_HEADINGS = (

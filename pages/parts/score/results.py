@@ -71,6 +71,8 @@ def show_table(workspace: Workspace, scored: Scored) -> None:
         return
     key = f"score-table-{order}-{id(scored)}"
 
+    words = scored.model.dictionary
+
     def take_ticked() -> None:
         for row in st.session_state[key].selection.rows:
             st.session_state["score-row"] = int(scored.positions[rows[row]]) + 1
@@ -85,9 +87,10 @@ def show_table(workspace: Workspace, scored: Scored) -> None:
         row_height=30,
         height=min(30 * len(shown) + 38, 338),
         column_config={
+            **{name: words.heading(name) for name in words.entries if name in scored.table},
             "Probability": st.column_config.ProgressColumn(
                 format="%.1f%%", min_value=0, max_value=100, width=130
-            )
+            ),
         },
     )
     rest = f" These are {len(shown):,} of them; the download has all." * (

@@ -1,0 +1,147 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from plotly.offline import get_plotlyjs
+
+from tests.explaining.borrowers import RAW, WORDS, worded_model
+from vlr_engine import InputError, VineLogisticRegression, load
+from vlr_engine.cli import main
+from vlr_engine.evaluating.judged import JudgedRows
+from vlr_engine.evaluating.review import Review
+from vlr_engine.evaluating.weak_spots import weak_spots
+from vlr_engine.explaining.contributions import explain
+from vlr_engine.explaining.reasons import top_reasons
+from vlr_engine.explaining.waterfall import waterfalls
+from vlr_engine.report import decision_report, model_report
+
+
+@pytest.fixture
+def plain():
+    return VineLogisticRegression.from_model(worded_model()[0].unworded)
+
+
+@pytest.fixture
+def worded():
+    return VineLogisticRegression.from_model(worded_model()[0])
+
+
+@pytest.fixture
+def table():
+    return worded_model()[1].table
+
+
+def test_words_change_no_score_and_no_name_that_a_program_looks_up(plain, worded, table, tmp_path):
+    worded.save(tmp_path / "model.json")
+    loaded = load(tmp_path / "model.json")
+    assert loaded.model_.dictionary == worded.model_.dictionary
+    assert (loaded.predict_proba(table) == plain.predict_proba(table)).all()
+    assert (loaded.predict(table) == plain.predict(table)).all()
+    assert loaded.coef_names_ == plain.coef_names_
+    assert loaded.interactions_ == plain.interactions_
+    assert set(loaded.drift(table).index) < set(table)
+    assert loaded.explain(table, "effect").contributions.equals(
+        plain.explain(table, "effect").contributions
+    )
+    with pytest.raises(InputError, match="ZDEBT"):
+        loaded.predict(table.rename(columns={"ZDEBT": "Debt ratio"}))
+
+
+def test_sentences_use_labels_units_and_names(worded, table):
+    row = table.head(1).assign(ZDEBT=48.0, ZLOAN=13_000, ZYEARS=-9, ZSX="ZM", ZJOB="ZSelf")
+    said = " ".join(map(str, worded.reasons(row, count=9)))
+    for expected in ("Debt ratio is 48%", "Amount is $13,000", "Sex is “man”", "to “defaulted”"):
+        assert expected in said
+    fall = waterfalls(explain(worded.model_, worded.model_.values(row), "effect"))[0]
+    assert {s.name: s.detail for s in fall.steps}["Time in job"] == "code −9 (never asked)"
+    short = top_reasons(worded.model_, worded.model_.values(table)).filter(regex=r"\d$")
+    assert not re.findall(RAW, said + short.to_csv())
+
+
+def test_no_raw_name_is_in_either_report():
+    model, data = worded_model()
+    review = Review.of_dataset(
+        model, data, rivals=False, refits=1, cross_validate=False, group_by=["ZSX"]
+    )
+    odd = data.table.head(1).assign(ZLOAN=1e6, ZDEBT=np.nan)
+    for report in (model_report(model, review=review), decision_report(model, odd, 0)):
+        own = report.replace(get_plotlyjs(), "")
+        own = re.sub(r'"bdata": ?"[^"]*"', "", own)
+        assert not re.findall(rf"\b{RAW}\b", own)
+        assert "Debt ratio" in own
+
+
+def test_a_weak_spot_is_told_in_the_words():
+    model, data = worded_model()
+    changed = data.table.assign(ZBAD=data.table["ZBAD"].where(data.table["ZJOB"] != "ZOff", 1))
+    spots = weak_spots(model, JudgedRows.of(model, changed)).spots
+    assert "Occupation is clerk" in spots[0].segment
+
+
+def test_by_term_a_gap_can_be_folded_into_its_column(worded, table):
+    rows = worded.model_.values(table.head(2).assign(ZDEBT=[np.nan, 30]))
+    apart = explain(worded.model_, rows)
+    own = apart.contributions[["Debt ratio", "Debt ratio is missing"]].sum(axis=1)
+    for fall, total, end in zip(
+        waterfalls(apart.with_gaps_folded(), 50), own, apart.log_odds, strict=True
+    ):
+        bars = {step.name: step.value for step in fall.steps}
+        assert "Debt ratio is missing" not in bars
+        assert (bars["Debt ratio"], fall.end) == pytest.approx((total, end))
+
+
+def test_advice_keeps_to_the_dictionary_and_leaves_sex_alone(worded, table):
+    rows = np.flatnonzero(worded.predict(table) == "1")[:6]
+    changes = [c for row in rows for own in worded.counterfactuals(table, row) for c in own.changes]
+    assert {change.column for change in changes} >= {"ZDEBT", "ZLOAN"}
+    for change in changes:
+        assert change.column != "ZSX"
+        assert change.column != "ZDEBT" or change.after < change.before
+        assert change.column != "ZYEARS" or change.after > change.before
+    lifted = [own for row in rows for own in worded.counterfactuals(table, row, {"ZSX": "free"})]
+    sex = next(change for own in lifted for change in own.changes if change.column == "ZSX")
+    assert (sex.before, sex.after, sex.text) == ("ZM", "ZF", "Sex: man → woman")
+
+
+def test_a_row_with_the_wanted_class_is_told_how_close_it_was(worded, table):
+    probability = worded.predict_proba(table)[:, 1]
+    safe, refused = (int(np.abs(probability - near).argmin()) for near in (0.35, 0.65))
+    assert "would change the prediction to “repaid”" in str(worded.advice(table, refused))
+    close = str(worded.advice(table, safe))
+    assert "already “repaid”" in close
+    assert "would have been “defaulted”" in close
+    assert " instead of " in close
+    assert "→" not in close
+    assert "How close the decision was" in decision_report(worded.model_, table, safe)
+    assert "→" in str(worded.set_dictionary(unwanted="neither").advice(table, safe))
+
+
+def test_words_are_given_one_by_one_or_as_a_table(plain, worded, table):
+    plain.set_dictionary({"ZLOAN": "Amount"}, class_names={0: "fine", 1: "sour"}, unwanted=0)
+    plain.set_dictionary({"ZLOAN": {"unit": "€", "change": "down"}})
+    model = plain.model_
+    assert (model.outcome.labels, model.outcome.unwanted) == (("fine", "sour"), 0)
+    assert (model.encoder.columns[1].heading, model.encoder.columns[1].limit) == (
+        "Amount (€)",
+        "down",
+    )
+    assert plain.set_dictionary(worded.dictionary_).dictionary_.equals(worded.dictionary_)
+    assert not plain.set_dictionary().model_.dictionary
+
+
+def test_the_command_takes_and_gives_a_dictionary(table, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table.to_csv("rows.csv", index=False)
+    (tmp_path / "words.csv").write_bytes(WORDS)
+    for line in [
+        "fit rows.csv --target ZBAD --tau inf --dictionary words.csv --out a.json",
+        "fit rows.csv --target ZBAD --tau inf --out b.json",
+        "dictionary a.json --out again.csv",
+        "label b.json again.csv --out c.json",
+        "predict c.json rows.csv --out scores.csv",
+    ]:
+        assert main(line.split()) == 0
+    assert set(pd.read_csv("scores.csv")["decision"]) == {"repaid", "defaulted"}
+    assert load("c.json").model_.encoder.labels == load("a.json").model_.encoder.labels
+    assert main(["label", "b.json", "rows.csv", "--out", "d.json"]) == 1
