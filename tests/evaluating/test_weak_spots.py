@@ -58,5 +58,14 @@ def test_true_probabilities_seldom_raise_the_alarm(model, design):
     assert alarms <= 1
 
 
+def test_the_chance_errors_of_a_small_fit_seldom_raise_the_alarm():
+    alarms = 0
+    for seed in range(20):
+        data = Dataset("", customers(300, seed), OUTCOME, test_share=0)
+        model = fit_dataset(data, Settings(max_trees=0))
+        alarms += bool(weak_spots(model, JudgedRows.of(model, customers(300, 100 + seed))).spots)
+    assert alarms <= 2
+
+
 def test_too_few_rows_are_said_to_be(model):
     assert "too few rows" in weak_spots(model, JudgedRows.of(model, customers(15, 3))).summary()

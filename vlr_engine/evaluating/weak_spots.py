@@ -1,7 +1,8 @@
 """The segments of held-out rows in which the model's probabilities are most wrong.
 
 Every segment of one or two columns is screened at once. The likeliest then get a likelihood-ratio
-test of a shift in their log-odds, with Bonferroni's allowance for the number searched.
+test of a shift in their log-odds, with Bonferroni's allowance for the number searched, and another
+for the chance error in the model's own estimates.
 """
 
 from dataclasses import dataclass
@@ -33,8 +34,10 @@ _SMALLEST_SHIFT = 0.25  # in log-odds: enough rows make any trifle certain
 _MOST_COLUMNS, _MOST_LEFT_OUT = 50, 15
 _MOST_CELLS = 10_000_000
 _TESTED = 15  # of each size of segment, after the screening
-_SIZES = 3  # all rows, one column and two columns share the false alarms equally
+_SHARES = (0.1, 0.3, 0.6)  # of the false alarms: for all rows, for one column and for two
 _FARTHEST = 30.0
+_MOST_OWN_ERROR = 1.0  # times the rows' variance: enough rows must show an error, excusable or not
+_ROWS_FOR_OWN_ERROR = 1_000
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ class WeakSpots:
 
 def weak_spots(model: FittedModel, rows: JudgedRows, most: int = 3) -> WeakSpots:
     """Search the table's columns, those left out of the model too, for up to `most` segments."""
-    test, conditions = _Test(rows), _conditions(model, rows)
+    test, conditions = _Test(model, rows), _conditions(model, rows)
     left, spots, searched = np.ones(len(rows.y), dtype=bool), [], None
     while len(spots) < most:
         segments, counts = _screen(conditions, test, left)
@@ -89,9 +92,11 @@ def weak_spots(model: FittedModel, rows: JudgedRows, most: int = 3) -> WeakSpots
         found = []
         for segment in segments:
             members = _members(segment, len(left))
-            log_p, shift = test.of(members & left)
-            log_p += np.log(_SIZES * searched[len(segment)])
-            if log_p < np.log(FALSE_ALARMS) and shift * test.shift(members) > 0:
+            # Its figures are shown for all its rows, so it must stand out in those too.
+            whole, shift = test.of(members)
+            rest, rest_shift = test.of(members & left) if spots else (whole, shift)
+            log_p = max(whole, rest) + np.log(searched[len(segment)] / _SHARES[len(segment)])
+            if log_p < np.log(FALSE_ALARMS) and shift * rest_shift > 0:
                 found.append((log_p, segment))
         if not found:
             break
@@ -105,7 +110,8 @@ def weak_spots(model: FittedModel, rows: JudgedRows, most: int = 3) -> WeakSpots
 class _Test:
     """Works among the rows as they were sampled, so a true share of positives is undone first."""
 
-    def __init__(self, rows: JudgedRows) -> None:
+    def __init__(self, model: FittedModel, rows: JudgedRows) -> None:
+        self._model, self._values = model, model.values(rows.table)
         self.y, sampling = rows.y, rows.sampling
         self.log_odds = (rows.log_odds - sampling.true_share_shift(rows.y)).clip(
             -_FARTHEST, _FARTHEST
@@ -136,8 +142,9 @@ class _Test:
             return 0.0, 0.0
         y, eta, weights = (own[members] for own in (self.y, self.log_odds, self.copies * self.each))
         gain = weights @ (y * shift - np.logaddexp(0, eta + shift) + np.logaddexp(0, eta))
+        own_error = self._own_error(members)
         if self.units is None:
-            return float(np.log(2) + norm.logsf(np.sqrt(2 * max(gain, 0)))), shift
+            return float(np.log(2) + norm.logsf(np.sqrt(2 * max(gain, 0) / (1 + own_error)))), shift
         # Rao and Scott's correction: the variance between units, where that exceeds the model's.
         fitted, each = expit(eta + shift), self.each[members]
         units = np.unique(self.units[members], return_inverse=True)[1]
@@ -151,8 +158,19 @@ class _Test:
         else:
             spread = weights @ (fitted * (1 - fitted))
             inflation = max(between * (1 + 1 / freedom) / spread, weights @ each / weights.sum())
-        root = np.sqrt(2 * max(gain, 0) / inflation)
+        root = np.sqrt(2 * max(gain, 0) / (inflation + own_error))
         return float(np.log(2) + student.logsf(root, freedom)), shift
+
+    def _own_error(self, members: Bools) -> float:
+        """The variance of the model's mean log-odds in these rows, over that of their shift."""
+        rows, model = np.flatnonzero(members), self._model
+        eta = self.log_odds[rows]
+        information = (self.copies * self.each)[rows] * expit(eta) * expit(-eta)
+        some = slice(None, None, len(rows) // _ROWS_FOR_OWN_ERROR + 1)
+        _, jacobian = model.log_odds.jacobian(model.design(self._values[rows[some]]))
+        mean = jacobian @ (information[some] / information[some].sum())
+        error = model.standard_error(mean[:, None])[0]
+        return float(np.fmin(error**2 * information.sum(), _MOST_OWN_ERROR))
 
 
 def _conditions(model: FittedModel, rows: JudgedRows) -> list[Condition]:
