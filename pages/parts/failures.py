@@ -1,7 +1,7 @@
 """How errors reach a page: as one plain message, never as a traceback."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
@@ -15,8 +15,12 @@ UNEXPECTED = (
 )
 
 
+def show_error(markdown: str) -> None:
+    st.error(markdown, icon=":material/error:")
+
+
 @contextmanager
-def guarded() -> Iterator[None]:
+def guarded(show: Callable[[str], object] = show_error) -> Iterator[None]:
     """Show an error raised in the block, and carry on after it.
 
     The frame guards each page. Fragments and callbacks run outside the frame, so decorate those
@@ -25,7 +29,7 @@ def guarded() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(plain(error), icon=":material/error:")
+        show(plain(error))
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
-        st.error(UNEXPECTED, icon=":material/error:")
+        show(UNEXPECTED)

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from pages.parts.failures import guarded
+from pages.parts.failures import guarded, show_error
 from pages.parts.visitor import kept
 from pages.parts.widgets import allowed
 
@@ -25,7 +25,7 @@ def bound(
 ) -> None:
     """Draw a widget for a `value` that lives elsewhere, and `store` what the visitor enters.
 
-    If `store` raises an `InputError`, that is shown and the widget goes back to `value`.
+    If `store` raises an `InputError`, that is shown above the widget, which goes back to `value`.
     """
     # The browser knows a choice by its text, so it must also be told when only the texts change.
     texts = list(map(options.get("format_func", str), options.get("options", ())))
@@ -38,7 +38,12 @@ def bound(
         if state[key] is None or allowed(state[key], _GONE, options) == state[key]:
             store(state[key])
 
-    widget(label, key=key, on_change=guarded()(changed), **options)
+    # Drawn by the callback, an error would head the page, out of sight, and close every fold.
+    refusal = f"{key}-refusal"
+    hold = guarded(lambda message: state.update({refusal: message}))
+    if refusal in state:
+        show_error(state.pop(refusal))
+    widget(label, key=key, on_change=hold(changed), **options)
 
 
 def latest(name: str, inputs: object, compute: Callable[[], T]) -> T:
