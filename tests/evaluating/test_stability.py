@@ -1,11 +1,12 @@
 import numpy as np
+import pytest
 
 from vlr_engine.evaluating.loan_book import loan_book
 from vlr_engine.evaluating.simulation import simulate
 from vlr_engine.evaluating.stability import edge_stability
 from vlr_engine.evaluating.terms import named_edges
 from vlr_engine.fitting.fit import fit_model
-from vlr_engine.model.settings import Settings
+from vlr_engine.model.settings import GivenEdge, Settings
 
 
 def test_a_real_edge_is_steady_and_chance_edges_are_not(cluster):
@@ -19,6 +20,16 @@ def test_a_real_edge_is_steady_and_chance_edges_are_not(cluster):
     assert 0 < result["share"][1:].mean() < 0.5
     assert result["in_model"].sum() == len(model.log_odds.edges)
     assert edge_stability(model, table, draw.y, refits=8, scheduler=cluster).equals(result)
+
+
+@pytest.mark.parametrize("by_hand", ["required", "structure"])
+def test_an_edge_set_by_hand_is_not_steady_for_that(by_hand):
+    draw = simulate(2, 400, p=2)
+    table = draw.X.assign(noise=np.random.default_rng(0).normal(size=400))
+    given = {by_hand: (GivenEdge("x1", "x2"), GivenEdge("x2", "noise"))}
+    model = fit_model(table, draw.y, Settings(tau="bic", max_trees=1, **given))
+    shares = edge_stability(model, table, draw.y, refits=3).set_index("edge")["share"]
+    assert shares["x1 × x2"] == 1 > shares["x2 × noise"]
 
 
 def test_a_model_without_edges_has_an_empty_result():

@@ -39,6 +39,8 @@ class CrossValidation:
     overlap: float
     """A fold's test rows over its training rows."""
     scheme: str
+    by_hand: bool = False
+    """Whether some interactions were the same in every fold, and not selected."""
 
     @property
     def values(self) -> pd.DataFrame:
@@ -56,7 +58,10 @@ class CrossValidation:
         return (
             f"Over {self.scheme} of {self.rows:,} rows, AUC is {self.score(VINE, AUC):.3f}. "
             f"Its lead over logistic regression is {self.difference(VINE, LOGISTIC, AUC):+.3f}."
-        )
+        ) + (
+            " The interactions that were set by hand are in every fold. If these rows suggested "
+            "them, that flatters the model."
+        ) * self.by_hand
 
     def _mean(self, values: pd.Series) -> Estimate:
         """Folds share training rows, so this is Nadeau and Bengio's corrected t interval."""
@@ -102,7 +107,8 @@ def cross_validate(
         for name in (VINE, LOGISTIC)
     }
     overlap = float(np.mean([len(test) / len(train) for train, test in splits]))
-    return CrossValidation(by_fold, folds, repeats, len(labels), overlap, scheme)
+    by_hand = bool(settings.structure or settings.required)
+    return CrossValidation(by_fold, folds, repeats, len(labels), overlap, scheme, by_hand)
 
 
 def cross_validate_dataset(

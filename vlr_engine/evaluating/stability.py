@@ -20,7 +20,8 @@ from vlr_engine.tables.sampling import Sampling
 _STEADY = 0.9
 HOW_TO_READ = (
     "An interaction that returns nearly every time is well supported. Refits reuse this table's "
-    "rows, accidents and all, so a chance one returns more often than it would on fresh rows."
+    "rows, accidents and all, so a chance one returns more often than it would on fresh rows. "
+    "One that was set by hand must earn its place too."
 )
 _MOST_OTHERS = 10
 
@@ -36,6 +37,8 @@ def edge_stability(
 ) -> pd.DataFrame:
     """Refit `model` to bootstrap samples of its training rows, drawn as their `sampling` says.
 
+    Each refit selects afresh, even where the model's interactions were given or asked for.
+
     The result has a row for each `edge` of the model or of any refit, steadiest first: its `tree`,
     whether it is `in_model`, the `share` of refits with it, and the `pair_share` of refits that
     join its two columns in any tree. If the model may have free terms, they count as edges of
@@ -44,7 +47,8 @@ def edge_stability(
     if refits < 1:
         raise InputError(f"Cannot run {refits} refits. Ask for at least one.")
     # With repeated rows an id would pass for a category, so the kinds are not inferred again.
-    settings = replace(model.settings, kinds=model.encoder.kinds)
+    # An interaction that was set by hand would return every time, however weak.
+    settings = replace(model.settings, kinds=model.encoder.kinds, structure=None, required=())
     refit = partial(
         _refit, table, np.asarray(y, float), settings, sampling_under(settings, sampling)
     )
