@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import recall_score, roc_auc_score
 
-from benchmarks.review import customers
+from benchmarks.review import customers, patients
 from pages.parts.evaluation import scores
 from pages.parts.workspace import Fit, example_data, fitted
 from tests.app.steps import finish_jobs, open_section, upload, words, workspace_of
@@ -53,6 +53,16 @@ def test_a_date_and_survey_weights_reach_the_fit_and_the_figures(visit, monkeypa
     assert app.dataframe[0].value["AUC"][0].startswith(f"{auc:.3f}")
     finish_jobs(app.button("evaluate-to-folds").click().run())
     assert "Over 5 later periods, each predicted from the past, of 400 rows" in words(app)
+
+
+def test_an_id_on_both_sides_of_the_split_is_offered_as_its_groups(visit):
+    table = patients(60, 0, visits=4)[["patient", "reading", "y"]]
+    table["patient"] = table["patient"].map("P{:03}".format)
+    app = upload(visit("data"), "data-upload", "visits.csv", table)
+    assert "The same “patient” has rows in training and in the test" in words(app)
+    data = workspace_of(app.button("data-split-by-id").click().run()).data
+    assert set(table["patient"][data.train_rows]).isdisjoint(table["patient"][data.test_rows])
+    assert "The same “patient”" not in words(app)
 
 
 def test_a_bad_choice_is_named_and_changes_nothing(visit):

@@ -7,7 +7,8 @@ import streamlit as st
 
 from pages.parts.data.columns import set_kind
 from pages.parts.data.usage import show_seed
-from pages.parts.syncing import bound
+from pages.parts.failures import guarded
+from pages.parts.syncing import bound, latest
 from pages.parts.widgets import bullets, plain
 from pages.parts.workspace import Workspace
 from vlr_engine.tables.audit import giveaway_warning
@@ -17,6 +18,7 @@ from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.labels import quoted
 from vlr_engine.tables.overview import ColumnOverview
 from vlr_engine.tables.reading.wording import counted
+from vlr_engine.tables.shared_ids import shared_id, shared_id_warning
 
 _PREVIEW_CELLS = 10_000
 _PREVIEW_ROWS = 200
@@ -61,6 +63,8 @@ def show_warnings(workspace: Workspace, overviews: list[ColumnOverview]) -> None
             )
     if suspects := [each for each in overviews if each.suspect]:
         _show_suspect(workspace, suspects)
+    else:
+        _offer_grouped_split(workspace, {each.name: each.kind for each in overviews})
     if repeats := int(data.repeats.sum()):
         bound(
             st.toggle,
@@ -71,6 +75,19 @@ def show_warnings(workspace: Workspace, overviews: list[ColumnOverview]) -> None
             help="They equal an earlier row in every column but the id. If they are copies, those "
             "on both sides of the split make test scores look better than they are.",
         )
+
+
+def _offer_grouped_split(workspace: Workspace, kinds: dict[str, str]) -> None:
+    data = workspace.data
+    if name := latest("shared id", (data, kinds), lambda: shared_id(data, kinds)):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            warning = workspace.dictionary.reword(shared_id_warning(name))
+            st.warning(plain(warning), icon=":material/warning:")
+            st.button(
+                "Hold out whole groups",
+                key="data-split-by-id",
+                on_click=guarded()(lambda: workspace.revise_data(group_column=name)),
+            )
 
 
 def _show_suspect(workspace: Workspace, overviews: list[ColumnOverview]) -> None:
