@@ -111,7 +111,10 @@ def test_a_kept_fit_is_compared_brought_back_and_forgotten(evaluate):
     workspace.settings = Settings(max_trees=0)
     workspace.use_fit(fitted(workspace.data, workspace.settings))
     shown = app.run().dataframe[0].value.set_index("Fit")
-    assert shown["Edges"].to_dict() == {"Current": 0, "Fit 1": len(first.model.log_odds.links)}
+    assert shown["Interactions"].to_dict() == {
+        "Current": 0,
+        "Fit 1": len(first.model.log_odds.links),
+    }
     gain = shown.loc["Fit 1", "AUC"] - shown.loc["Current", "AUC"]
     assert shown.iloc[1, -1].startswith(f"{gain:+.3f} (+0.0")
 

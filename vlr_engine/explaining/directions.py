@@ -6,6 +6,7 @@ import pandas as pd
 from vlr_engine.arrays import Floats
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import Column
+from vlr_engine.tables.dataset import Dataset
 
 MOST_ROWS = 5_000
 _MOST_CELLS = 2_000_000
@@ -51,6 +52,15 @@ def directions(
         found[column.name] = direction, float(against), imposed is not None
     table = pd.DataFrame.from_dict(found, "index", columns=["direction", "against", "imposed"])
     return table.rename_axis("column")
+
+
+def training_directions(model: FittedModel, data: Dataset | None) -> pd.DataFrame:
+    """Among the training rows with their weights, or without `data`, the model's own sample."""
+    if data is None:
+        return directions(model)
+    rows = np.random.default_rng(0).permutation(len(data.train_rows))[:MOST_ROWS]
+    weights = data.train_sampling.worth(data.y[data.train_rows])[rows]
+    return directions(model, model.values(data.inputs.iloc[data.train_rows[rows]]), weights)
 
 
 def has_order(column: Column) -> bool:

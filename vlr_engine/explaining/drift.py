@@ -162,6 +162,17 @@ class Drift:
         )
 
 
+def unweighted_caveat(model: FittedModel) -> str:
+    """For new rows without weights; empty if the training rows had none either."""
+    if model.training.weight is None and model.settings.prevalence is None:
+        return ""
+    how = "weighted" if model.settings.prevalence is None else "reweighted to the true share"
+    return (
+        f"The training rows were {how} and these are not. They compare fairly only if these are "
+        "a plain sample of the same population."
+    )
+
+
 def _score_changes(model: FittedModel, values: Floats, counts: Floats) -> Floats:
     """Every effect has mean zero over the training rows, so its new mean is its change."""
     means = np.zeros(len(model.effect_names))
@@ -227,7 +238,9 @@ def _tenths(percentiles: Floats, whole: bool) -> tuple[Floats, Floats]:
     cuts = np.unique(np.minimum(percentiles[10:100:10], lower[-1]))
     first, after = (np.searchsorted(percentiles, cuts, side) for side in ("left", "right"))  # type: ignore[call-overload]
     # A value that many rows share ends somewhere between its last percentile and the next.
-    upto = after - 1 + 0.5 * (whole | (after - first > 1))
+    # The more whole numbers lie between the two, the fewer rows share any one.
+    between = np.maximum(percentiles[after] - cuts, 1)
+    upto = after - 1 + 0.5 * np.where(after - first > 1, 1, whole / between)
     return cuts, np.diff(upto, prepend=0, append=100) / 100
 
 

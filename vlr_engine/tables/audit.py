@@ -22,8 +22,8 @@ def audit(encoder: Encoder, values: Floats, y: Floats, chosen: Collection[str] =
     repeats = int(repeated_rows(values, y).sum())
     if repeats and tells_cases_apart(encoder):
         found.append(
-            f"{repeats:,} training rows repeat another in every column used. Copies on both sides "
-            "of a split make test scores look better than they are."
+            f"{repeats:,} training rows repeat another in every column used. If they are copies "
+            "of the same cases, those on both sides of a split flatter the test scores."
         )
     for column, own in zip(encoder.columns, values.T, strict=True):
         if lone_auc(column, own, y) >= GIVEAWAY_AUC:

@@ -46,6 +46,11 @@ def groups_caveat(fit: Fit) -> str:
     return example.groups_caveat if example else ""
 
 
+def last_grouping(fit: Fit) -> list[str]:
+    """The column that was last grouped by, if any, for the report."""
+    return fit.result("grouping", list)
+
+
 def _show_groups(workspace: Workspace, rows: JudgedRows) -> None:
     model = workspace.model
     names = [name for name in rows.table.columns if name != model.outcome.name]
@@ -65,6 +70,7 @@ def _show_groups(workspace: Workspace, rows: JudgedRows) -> None:
         width=420,
         help="Any column, in the model or not. Numbers are cut into fifths; rare labels pooled.",
     )
+    last_grouping(workspace.fit)[:] = [name]
     groups = rows.by_group(name, model.threshold, model.dictionary[name])
     reference = remembered(
         choices.selectbox,

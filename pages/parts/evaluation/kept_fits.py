@@ -108,7 +108,7 @@ def _describe(fit: Fit, current: Fit) -> dict[str, object]:
         "Table": fit.name,
         "Settings": _settings(fit.model.settings, fit.data),
         "Terms": len(fit.model.terms),
-        "Edges": len(fit.model.interactions),
+        "Interactions": len(fit.model.interactions),
         AUC: math.nan,
         LOG_LOSS: math.nan,
         _GAIN: None,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pages.parts.evaluation.folds import known_folds
-from pages.parts.evaluation.groups import groups_caveat
+from pages.parts.evaluation.groups import groups_caveat, last_grouping
 from pages.parts.evaluation.scores import known_comparison
 from pages.parts.evaluation.stability import known_refits
 from pages.parts.workspace import Fit
@@ -32,6 +32,7 @@ def report_writer(fit: Fit) -> Callable[[], str]:
             rivals=comparison is None,
             refits=_REFITS if quick and refits is None else 0,
             cross_validate=quick and folds is None and is_small(data),
+            group_by=[name for name in last_grouping(fit) if name in data.table.columns],
         )
         review = replace(
             review, comparison=comparison or review.comparison, folds=folds or review.folds

@@ -165,7 +165,8 @@ def _show_scores(fit: Fit) -> None:
     trees = max((edge.tree for edge in model.log_odds.edges), default=0)
     where = f"in {trees} tree{'s' * (trees != 1)}, " if trees else ""
     if free := len(model.interactions) - len(model.log_odds.links):
-        where = f"{free} free and {len(model.log_odds.links)} by copula, "
+        copulas = len(model.log_odds.links)
+        where = f"{free} free and {copulas} by copula, " if copulas else "no copula, "
     last.metric(
         f"{interaction_word(model.settings).capitalize()}s",
         len(model.interactions),

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -17,10 +16,10 @@ from pages.parts.widgets import plain
 from pages.parts.workspace import Fit, Workspace, current_workspace
 from vlr_engine.evaluating.edits import directing
 from vlr_engine.evaluating.refits import cost_of_directions
-from vlr_engine.explaining.directions import MOST_ROWS, directions
+from vlr_engine.explaining.directions import training_directions
 from vlr_engine.explaining.importance import columns_by_weight
 
-_MOSTLY = {1: "raises it", -1: "lowers it", 0: "does nothing"}
+_MOSTLY = {1: "raises it on average", -1: "lowers it on average", 0: "does nothing"}
 
 
 def show_directions(fit: Fit) -> None:
@@ -48,13 +47,7 @@ def show_directions(fit: Fit) -> None:
 
 
 def _directions(fit: Fit) -> pd.DataFrame:
-    model, data = fit.model, fit.data
-    if data is None:
-        table = directions(model)
-    else:
-        rows = np.random.default_rng(0).permutation(data.train_rows)[:MOST_ROWS]
-        weights = data.sampling.take(rows).weights
-        table = directions(model, model.values(data.inputs.iloc[rows]), weights)
+    model, table = fit.model, training_directions(fit.model, fit.data)
     ranked = (model.encoder.names[column] for column in columns_by_weight(model))
     return table.loc[[name for name in ranked if name in table.index]]
 

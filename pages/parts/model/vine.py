@@ -24,6 +24,7 @@ from vlr_engine.explaining.formula import FITTED_TO_SEPARATE
 from vlr_engine.explaining.pair_copulas import copula_arguments
 from vlr_engine.fitting.inference import edge_table
 from vlr_engine.model.fitted import FittedModel
+from vlr_engine.model.named_edges import interactions
 from vlr_engine.model.structure import Edge
 from vlr_engine.model.terms import PairTerm
 
@@ -42,7 +43,9 @@ def show_vine(fit: Fit) -> None:
     edges, sizes = interaction_edges(model), model.effect_importances[len(model.encoder.columns) :]
     ranked = np.argsort(-sizes, kind="stable").tolist()
     leaders = {edges[index].tree: index for index in reversed(ranked)}
-    choice = fit.result("chosen edge", lambda: {"index": leaders[1], "clicks": 0})
+    choice = fit.result(
+        "chosen edge", lambda: {"index": _last_asked_for(model, leaders[1]), "clicks": 0}
+    )
     index = choice["index"]
     term, tree = model.interactions[index], edges[index].tree
 
@@ -78,9 +81,15 @@ def show_vine(fit: Fit) -> None:
         else:
             show_interaction(fit, index, key="model-free")
     if links := len(model.log_odds.links):
-        title = f"All {links} copula edges" if links > 1 else "The copula edge"
+        title = f"The {links} copula edges" if links > 1 else "The copula edge"
         with st.expander(f"{title} as a table"):
             _show_edge_table(model)
+
+
+def _last_asked_for(model: FittedModel, otherwise: int) -> int:
+    asked = [{edge.first, edge.second, *edge.given} for edge in model.settings.required[-1:]]
+    found = (i for i, each in enumerate(interactions(model)) if set(each.columns) in asked)
+    return next(found, otherwise)
 
 
 def _show_tree(model: FittedModel, tree: int, choice: dict[str, int]) -> None:

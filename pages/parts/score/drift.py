@@ -12,7 +12,7 @@ from pages.parts.widgets import plain, remembered, show_chart
 from pages.parts.workspace import Workspace
 from vlr_engine.arrays import Floats
 from vlr_engine.charts.drift import drift_chart, shift_panels
-from vlr_engine.explaining.drift import LARGE_PSI, NOTABLE_PSI, Drift
+from vlr_engine.explaining.drift import LARGE_PSI, NOTABLE_PSI, Drift, unweighted_caveat
 from vlr_engine.tables.reading.wording import counted
 
 _MOST_BARS = 10
@@ -40,15 +40,12 @@ def show_overview(workspace: Workspace, scored: Scored) -> Drift:
         show_chart(
             drift_chart(table[table.index.isin(shown)], model.outcome.labels[1]),
             f"By custom, an index from {NOTABLE_PSI} is a shift and from {LARGE_PSI} a large one; "
-            "such a bar is coloured if chance cannot explain it. On the right, the parts of all columns "
-            f"add up to the change in the mean score.{cut}",
+            "such a bar is coloured if chance cannot explain it. On the right, the parts of all "
+            f"columns add up to the change in the mean score.{cut}",
             key="score-drift",
         )
-    if model.training.weight is not None and weights is None:
-        st.caption(
-            "The training rows were weighted and these are not. They compare fairly only if "
-            "these are a plain sample of the same population."
-        )
+    if weights is None and (caveat := unweighted_caveat(model)):
+        st.caption(caveat)
     return drift
 
 
