@@ -7,12 +7,11 @@ format. That needs a new `VERSION` and an upgrade in `loads`; the fixtures hold 
 import json
 import math
 import os
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, cast
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from vlr_engine.arrays import SavedFloats
 from vlr_engine.errors import InputError
@@ -78,9 +77,6 @@ class _Document(_Part):
 
 def dumps(model: FittedModel) -> bytes:
     log_odds = model.log_odds
-    settings = asdict(model.settings)
-    if settings["tau"] == math.inf:
-        settings["tau"] = "inf"  # JSON has no infinity
     document = _Document(
         format=FORMAT,
         version=VERSION,
@@ -89,7 +85,7 @@ def dumps(model: FittedModel) -> bytes:
         dictionary=model.dictionary.entries,
         named=model.encoder.named,
         threshold=model.threshold,
-        settings=settings,
+        settings=model.settings.as_json(),
         kinds=model.encoder.kinds,
         columns=model.encoder.columns,
         feature_means=log_odds.margins.means.tolist(),
@@ -199,9 +195,6 @@ def _built(document: _Document) -> FittedModel:
     covariance = np.zeros((log_odds.size, log_odds.size))
     upper = np.triu_indices(log_odds.size)
     covariance[upper] = covariance.T[upper] = document.covariance
-    settings = document.settings
-    if settings.get("tau") == "inf":
-        settings["tau"] = math.inf
     return FittedModel(
         document.outcome,
         encoder,
@@ -210,7 +203,7 @@ def _built(document: _Document) -> FittedModel:
         np.array(document.term_means),
         np.array(document.importances),
         np.array(document.background, dtype=float),
-        TypeAdapter(Settings).validate_python(settings),
+        Settings.from_json(document.settings),
         document.training,
         document.threshold,
         document.classes,

@@ -24,9 +24,7 @@ def save_button(workspace: Workspace) -> None:
         return
     work = workspace.as_project()
     name = download_name(work.data.name if work.data else work.fit.name, "project.vlr")
-    tables = [data.table for data in (work.data, work.fit.data) if data]
-    tables += [fit.data.table for fit in work.kept_fits if fit.data]
-    if size_of(tables) < project.MOST_BYTES / 4:
+    if size_of(work.tables) < project.MOST_BYTES / 4:
         write = partial(project.dumps, work)
         download_button("Save project", write, name, key="project-save", help=_HELP)
     # A download cannot say why it failed, so one that may be over the limit is written first.

@@ -4,7 +4,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from plotly.basedatatypes import BaseFigure
+
+from vlr_engine import hosting
 
 State = dict[str, Any]
 
@@ -71,7 +73,7 @@ class StateStore:
             if entry.changed:
                 # A job changes a state without a run of the page.
                 entry.changed = any(job.is_alive() for job in _jobs_of(entry.state))
-                entry.size = size_of(entry.state)
+                entry.size = size_of(entry.state, _opened_for_all())
         with self._lock:
             return self._evict()
 
@@ -106,6 +108,12 @@ class StateStore:
             state.clear()
 
 
+def _opened_for_all() -> list[object]:
+    """The server holds these once, however many visitors work on them."""
+    opened = hosting.current.project
+    return [*opened.datasets, *opened.tables] if opened else []
+
+
 def _jobs_of(state: State) -> list[Any]:
     return list(state.get("jobs", {}).values())
 
@@ -122,10 +130,10 @@ def memory_budget() -> float:
     return _SHARE_OF_MEMORY * memory
 
 
-def size_of(root: object) -> int:
-    """Roughly the bytes that `root` keeps alive. What it holds twice counts once."""
+def size_of(root: object, shared: Sequence[object] = ()) -> int:
+    """Roughly the bytes that `root` keeps alive. What it holds twice counts once, `shared` not."""
     total, pending = 0, [root]
-    seen: dict[int, object] = {}
+    seen = {id(item): item for item in shared}
     while pending:
         item: Any = pending.pop()
         if id(item) in seen:

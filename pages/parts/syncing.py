@@ -27,6 +27,10 @@ def bound(
 
     If `store` raises an `InputError`, that is shown above the widget, which goes back to `value`.
     """
+    # A project from the command can hold a number beyond the control's usual range.
+    for limit, wider in (("min_value", min), ("max_value", max)):
+        if value is not None and options.get(limit) is not None:
+            options[limit] = wider(options[limit], value)
     # The browser knows a choice by its text, so it must also be told when only the texts change.
     texts = list(map(options.get("format_func", str), options.get("options", ())))
     state, texts_key = st.session_state, f"{key}-texts"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import pandas as pd
+
 from vlr_engine.explaining.privacy import private_model
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.model.settings import Settings
@@ -46,6 +48,19 @@ class Project:
         """One model, with the data that it was fitted to if those are at hand."""
         fit = SavedFit(data.name if data else name, model, data)
         return cls(data, model.settings, fit, dictionary=model.dictionary)
+
+    @property
+    def fits(self) -> list[SavedFit]:
+        """The current one and the kept ones, each once."""
+        return list(dict.fromkeys([self.fit, *self.kept_fits]))
+
+    @property
+    def datasets(self) -> list[Dataset]:
+        return list(filter(None, dict.fromkeys([self.data, *(fit.data for fit in self.fits)])))
+
+    @property
+    def tables(self) -> list[pd.DataFrame]:
+        return list({id(data.table): data.table for data in self.datasets}.values())
 
     def for_visitors(self, with_rows: bool) -> Self:
         """The fit on show and nothing else. Without rows, there is none left that could leak."""

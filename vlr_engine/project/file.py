@@ -8,9 +8,8 @@ import json
 import os
 import zipfile
 import zlib
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,8 +28,6 @@ from vlr_engine.project.series import Part
 from vlr_engine.project.tables import StoredDataset, StoredTable
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.dictionary import Dictionary, Entry
-
-T = TypeVar("T")
 
 FORMAT = "vine-logistic-regression-project"
 VERSION = 1
@@ -71,10 +68,7 @@ class _Manifest(Part):
 def dumps(project: Project) -> bytes:
     if len(project.kept_fits) > _MOST_FITS:
         raise InputError(f"A project keeps at most {_MOST_FITS} fits. Forget some.")
-    packer = Packer()
-    fits = _distinct([project.fit, *project.kept_fits])
-    datasets = _distinct([project.data, *(fit.data for fit in fits)])
-    tables = _distinct(data.table for data in datasets)
+    packer, fits, datasets, tables = Packer(), project.fits, project.datasets, project.tables
     manifest = _Manifest(
         format=FORMAT,
         version=VERSION,
@@ -150,10 +144,6 @@ def load_project(path: str | os.PathLike[str]) -> Project:
             return loads(file.read(archive.MOST_BYTES + 1), Path(path).name)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-
-
-def _distinct(items: Iterable[T | None]) -> list[T]:
-    return list({id(item): item for item in items if item is not None}.values())
 
 
 def _foreign() -> InputError:

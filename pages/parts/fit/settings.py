@@ -131,8 +131,8 @@ def _show_parts_of_the_model(workspace: Workspace) -> None:
         settings.shrinkage,
         _setter(workspace, "shrinkage"),
         key="fit-shrinkage",
-        options=list(_SHRINKAGE),
-        format_func=_SHRINKAGE.__getitem__,
+        options=list(dict.fromkeys([*_SHRINKAGE, settings.shrinkage])),
+        format_func=lambda strength: _SHRINKAGE.get(strength, f"Shrunk with strength {strength}"),
         help=f"{help_for('shrinkage')} Its strength adapts to the data.",
     )
 
