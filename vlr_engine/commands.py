@@ -10,7 +10,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from vlr_engine.errors import InputError, tell
-from vlr_engine.explaining.drift import Drift
+from vlr_engine.explaining.drift import Drift, unweighted_caveat
 from vlr_engine.explaining.reasons import top_reasons
 from vlr_engine.explaining.scoring import beside, score_table
 from vlr_engine.files import write_atomically
@@ -30,6 +30,7 @@ from vlr_engine.tables.labels import quoted
 from vlr_engine.tables.outcome import Outcome
 from vlr_engine.tables.reading import ReadOptions, read_file
 from vlr_engine.tables.sampling import Sampling, group_numbers
+from vlr_engine.tables.shared_ids import shared_id, shared_id_warning
 
 _ROWS_AT_ONCE = 100_000
 
@@ -98,8 +99,8 @@ def drift(options: argparse.Namespace) -> None:
     found = Drift.of(model.unworded, model.values(table), weights)
     _write(options.out, to_csv(found.listing))
     tell(f"note: {model.reword(found.summary())}")
-    if model.training.weight is not None and weights is None:
-        tell("note: The training rows were weighted. If these should be too, give --weights.")
+    if weights is None and (caveat := unweighted_caveat(model)):
+        tell(f"note: {caveat} Otherwise give --weights.")
 
 
 def dictionary(options: argparse.Namespace) -> None:
@@ -166,6 +167,8 @@ def _review(options: argparse.Namespace, model: FittedModel, data: Dataset) -> N
         Review,
     )  # a plain fit need not wait for the rivals' code
 
+    if name := shared_id(data, model.encoder.kinds):
+        tell(f"note: {shared_id_warning(name)} Give --split-by-group.")
     reporting = options.report is not None
     review = Review.of_dataset(
         model,
