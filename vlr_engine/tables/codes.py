@@ -88,6 +88,8 @@ def _are_codes(codes: Floats, rows: Floats, rest: Floats, rest_rows: Floats) -> 
             return False
     if codes[0] > 0 and (codes[0] < rest[0] or _are_prices(rest, rest_rows)):
         return False
+    if 95 <= codes[-1] < 100 and distance < 2 * np.ptp(codes):  # a tail, as in 92, 96, 98, 99
+        return False
 
     steps = distance / np.median(np.abs(np.diff(rest[: _NEIGHBOURS + 1])))
     fewest = 2 if codes[0] < 0 else _FEWEST_IN_A_SPIKE

@@ -92,9 +92,9 @@ def _titles_and_headers(
         is_case = expected.has_no_header and (titles == first_case or not head.is_heading(titles))
         return titles, 0 if is_case else head.count_headers(titles)
     titles, end = min(titles, header), header + 1
-    # A row of units may follow, which holds words, and none that the model knows.
+    # A row of units may follow, which holds no label that the model knows.
     while end < titles + head.count_headers(titles) and not expected.has_label(head.texts[end]):
-        if not head.words[end].any():
+        if set(head.texts[end]) == {"-"}:  # a case with nothing known
             break
         end += 1
     return titles, end - titles
