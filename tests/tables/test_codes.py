@@ -23,6 +23,7 @@ MEASUREMENTS = {
     "capped": RNG.integers(40, 130, ROWS).clip(max=99),
     "siblings": RNG.choice([0, 1, 2, 3, 4, 5, 8], ROWS),
     "zero or much": RNG.choice([0, 1], ROWS) * RNG.integers(10_000, 11_000, ROWS),
+    "hours": np.repeat([*range(20, 81), 84, 85, 88, 90, 92, 96, 98, 99], [14] * 68 + [48]),
 }
 
 
