@@ -105,9 +105,10 @@ def test_a_student_takes_the_lessons_and_compares_the_true_vine_with_the_selecte
     for place, name in enumerate(LESSONS):
         if place:
             tab.press("lesson-next")
+            expect(tab.content.get_by_role("heading", name="Learn")).to_be_in_viewport()
         expect(page).to_have_url(re.compile(f"lesson={name}&"))
         expect(tab.widget(f"lesson-{name}").locator(".main-svg").first).to_be_visible()
-        expect(tab.settle().content.get_by_role("heading", name="Learn")).to_be_in_viewport()
+        expect(tab.settle().content).to_contain_text("Try this")
         expect(page.locator(".katex-error")).to_have_count(0)
     assert page.evaluate("history.length") == pages_seen
     expect(tab.choose("A category").reload().content).to_contain_text("vehicles have no order")

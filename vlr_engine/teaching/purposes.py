@@ -34,8 +34,8 @@ _PATIENTS = {  # mean and spread
 
 def patients(rows: int = 2000) -> Table:
     """Simulated. The classes' vines differ in one copula, that of blood pressure and pulse."""
-    taus = {(0, 1): 0.45, (1, 3): 0.6, (2, 3): 0.3, (3, 4, (2,)): 0.25}
-    shared = {Edge(*edge): copula_with("gaussian", tau) for edge, tau in taus.items()}
+    taus = {Edge(0, 1): 0.45, Edge(1, 3): 0.6, Edge(2, 3): 0.3, Edge(3, 4, (2,)): 0.25}
+    shared = {edge: copula_with("gaussian", tau) for edge, tau in taus.items()}
     means, spreads = np.array(list(_PATIENTS.values()), dtype=float).T
     y, values = np.arange(rows) % 2, independent_uniforms(rows, len(_PATIENTS))
     for label, tau in enumerate((0.4, -0.4)):

@@ -174,7 +174,7 @@ def selection(tau: float, shrinkage: float | str, steps: int) -> str:
     return _recipe(f"""
         train = simulate(2, {replay.TRAINING_ROWS}, {shape}, seed=0)
         model = VineLogisticRegression(tau={tau:g}, families=["gaussian"], shrinkage={shrinkage!r})
-        path = model.fit(train.X, train.y).path_[:{steps}]
+        path = model.fit(train.X, train.y).path_[:{steps}]  # a row for each edge tried
         for step in path[-1:].itertuples():
             print(f"gains {{step.gain:z.2f}} and needs {{step.needed:.2f}}")
     """)

@@ -16,9 +16,9 @@ _chart = lessons.shared(conditioning_steps)
 def show() -> str:
     idea(
         "The h-function takes one variable's influence out of another",
-        "Hot days bring both ice-cream sales and sunburn. A vine's first tree ties each to "
-        "temperature. The **h-function** then ranks every day among days just as hot, and the "
-        "second tree looks for dependence between those ranks.",
+        "Hot days bring both ice-cream sales and sunburn. A **vine** joins variables pair by "
+        "pair, in trees: tree 1 ties each of the two to temperature. The **h-function** then ranks "
+        "every day among days just as hot, and tree 2 looks for dependence between those ranks.",
     )
     columns = st.columns(4, gap="large")
     with columns[0]:

@@ -1,7 +1,7 @@
 """The lessons in their order, and the way from one to the next."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -86,13 +86,15 @@ def _show_foot(name: str) -> None:
     foot.space("stretch")
     order = list(LESSONS)
     place = order.index(name)
-    for earlier in order[:place][-1:]:
-        back = {"icon": ":material/arrow_back:", "key": "lesson-back"}
-        foot.button(_title(earlier), on_click=_go_to, args=(earlier,), **back)
-    for later in order[place + 1 :][:1]:
-        forward = {"icon": ":material/arrow_forward:", "key": "lesson-next", "type": "primary"}
-        foot.button(_title(later), on_click=_go_to, args=(later,), **forward)
-    if name == order[-1]:
+
+    def turn(to: str, way: str, **look: Any) -> None:
+        foot.button(_title(to), key=f"lesson-{way}", on_click=_go_to, args=(to,), **look)
+
+    if place > 0:
+        turn(order[place - 1], "back", icon=":material/arrow_back:")
+    if place + 1 < len(order):
+        turn(order[place + 1], "next", icon=":material/arrow_forward:", type="primary")
+    else:
         foot.page_link("pages/study.py", label="Next, test the method", icon=":material/science:")
 
 

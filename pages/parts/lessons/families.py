@@ -42,7 +42,7 @@ def show() -> str:
         lessons.once(("families", family, strength, rotation), lambda: family_portrait(copula)),
         f"This copula has parameter {copula.parameters[0, 0]:.2f} and Kendall's tau "
         f"{copula.tau:.2f}. A curve on the right that levels off above zero shows **tail "
-        "dependence**: however rare the extreme, the other variable is likely to share it.",
+        "dependence**: however rare the extreme, the other variable keeps a chance of sharing it.",
         key="families-chart",
     )
     try_this(

@@ -145,7 +145,7 @@ def _reading(pair: FittedPair, data: Dataset) -> str:
         verdict += f", but {second.name} is as good"
     sentences = [
         f"{verdict}. The contours, over the normal scores, follow the points if the family fits.",
-        f"Drawn from {len(pair.points):,} rows"
+        f"This uses {len(pair.points):,} rows"
         + f", picked at random of {pair.complete_rows:,}" * (len(pair.points) < pair.complete_rows)
         + f"; {pair.incomplete_rows:,} with a gap or a code are left out"
         * bool(pair.incomplete_rows)

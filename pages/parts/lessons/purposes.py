@@ -10,11 +10,11 @@ from pages.parts.public import lessons
 from pages.parts.widgets import plain, show_chart
 from vlr_engine.charts.lessons.parts import HIGHLIGHT
 from vlr_engine.charts.lessons.tables import DESCRIBING, SEPARATING, pairs_by_purpose, vine_matrix
-from vlr_engine.charts.style import NEUTRAL
+from vlr_engine.charts.style import CLASS_COLOURS, NEUTRAL
 from vlr_engine.charts.vine import DrawnEdge, vine_tree
 from vlr_engine.tables.columns import show_number
 from vlr_engine.teaching import recipes
-from vlr_engine.teaching.purposes import TABLES, DrawStep, FirstTree, pair_of, two_vines
+from vlr_engine.teaching.purposes import TABLES, DrawStep, pair_of, two_vines
 
 _VIEWS = {"choice": "The two choices", "draw": "The matrix, and a draw"}
 _VARIABLES = 5
@@ -63,24 +63,25 @@ def _show_choices(table: str) -> None:
     vines = _vines(table)
     *places, right = st.columns(3, gap="medium")
     choices = [
-        ("To describe: Dissmann's tree 1", vines.describing, DESCRIBING),
-        ("To separate: our tree 1", vines.separating, SEPARATING),
+        ("To describe: Dissmann's tree 1", vines.describing),
+        ("To separate: our tree 1", vines.separating),
     ]
-    for number, (title, tree, colour) in enumerate(choices):
+    for number, (title, tree) in enumerate(choices):
         with places[number].container(border=True, gap="xsmall", height="stretch"):
             st.markdown(
                 f"**{title}**  \nTotal dependence {tree.dependence:.2f}, "
                 f"test AUC {tree.test_auc:.2f}"
             )
-            show_chart(_first_tree(table, tree, colour), key=f"purposes-tree-{number}")
+            show_chart(_first_trees(table)[number], key=f"purposes-tree-{number}")
     with right:
         figure = lessons.once(("purposes", table), lambda: pairs_by_purpose(vines))
         show_chart(figure, key="purposes-pairs")
     alike = abs(vines.describing.test_auc - vines.separating.test_auc) < _SAME_AUC
     st.caption(
-        "Each edge shows its Kendall's tau over all rows, and total dependence adds their sizes. "
-        "Of the ten pairs in the chart, those far to the right describe and those high up "
-        f"separate. Both vines see {len(vines.table):,} rows, and the AUC is on the other half."
+        "Edges show Kendall's tau: Dissmann's over all rows, and ours within each class. "
+        "Total dependence adds its sizes over all rows. In the chart, pairs far to the right "
+        "describe, and pairs high up separate; a low one can still correct another edge. Both "
+        f"vines see {len(vines.table):,} rows, and the AUC is on the other half."
         + " On this table they separate about equally well."
         * alike
     )
@@ -101,11 +102,20 @@ def _show_choices(table: str) -> None:
 
 
 @lessons.shared
-def _first_tree(table: str, tree: FirstTree, colour: str) -> go.Figure:
-    vines = _vines(table)
-    taus = {edge: vines.kendall_taus[pair_of(edge)][2] for edge in tree.edges}
-    drawn = [DrawnEdge(edge, 2 + 6 * abs(tau), colour, f"{tau:z.2f}") for edge, tau in taus.items()]
-    return vine_tree(drawn, vines.names, width=350, all_nodes=True)
+def _first_trees(table: str) -> list[go.Figure]:
+    """Each edge is as thick as what it was chosen for."""
+    vines, describing, separating = _vines(table), [], []
+    for edge in vines.describing.edges:
+        tau = vines.kendall_taus[pair_of(edge)][2]
+        describing.append(DrawnEdge(edge, 2 + 6 * abs(tau), DESCRIBING, f"{tau:z.2f}"))
+    for edge in vines.separating.edges:
+        class0, class1, _ = vines.kendall_taus[pair_of(edge)]
+        width, text = 2 + 6 * abs(class1 - class0), f"{class0:z.2f}\n{class1:z.2f}"
+        separating.append(DrawnEdge(edge, width, SEPARATING, text, label_colours=CLASS_COLOURS))
+    return [
+        vine_tree(drawn, vines.names, width=350, all_nodes=True)
+        for drawn in (describing, separating)
+    ]
 
 
 def _show_draw(table: str, seed: int, count: int) -> None:
@@ -174,6 +184,4 @@ def _account(step: DrawStep, names: list[str]) -> str:
     name = f"**{plain(names[step.variable])}**"
     if not step.edges:
         return f"{name} comes first, so its dice are its percentile."
-    numbers = [str(j + 1) for j in range(len(names))]
-    edges = ", then ".join(plain(edge.label(numbers)) for edge in reversed(step.edges))
-    return f"The dice of {name} pass through the inverse h-function of {edges}."
+    return f"Those of {name} go through each marked edge's inverse h-function, tree 1 last."

@@ -33,7 +33,7 @@ def show() -> str:
         "Set the sliders to −0.7 and 0.7. What would Kendall's tau over all days tell you about "
         "sales and sunburn at a given temperature? Could a third tree put that right?",
         "That they are unrelated, which is false on cool days and on hot ones: the two signs "
-        "cancel. No tree can help, as three variables have only two. Split the rows as here, or "
+        "cancel. And three variables have no third tree. Split the rows as here, or "
         "let the copula's parameter depend on the temperature, which our model does not.",
     )
     with st.expander("The mathematics"):
@@ -41,8 +41,8 @@ def show() -> str:
         st.latex(r"c_{23|1}\big(h(u_2 \mid u_1),\, h(u_3 \mid u_1);\; u_1\big)")
         st.markdown(
             "A simplified vine drops the last argument, so that $u_1$ acts only through the "
-            "h-functions. That is exact for the multivariate normal, and otherwise an "
-            "approximation. This model makes it in each class, from tree 2 on."
+            "h-functions. That is exact for the multivariate normal and a few others, and as a "
+            "rule an approximation. This model makes it in each class, from tree 2 on."
         )
     return recipes.simplifying_assumption(coldest, hottest)
 

@@ -60,7 +60,7 @@ def two_classes(result: Classifier) -> go.Figure:
 
     boundaries = [
         (result.log_odds, "Decision boundary", {"color": ACCENT, "width": 3}),
-        (result.line, "Best straight line", {"color": SERIES[2], "width": 2.5, "dash": "dash"}),
+        (result.line, "Logistic regression", {"color": SERIES[2], "width": 2.5, "dash": "dash"}),
     ]
     for values, name, line in boundaries:
         if values is not None and np.ptp(values) > 1e-6:

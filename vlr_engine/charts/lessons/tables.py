@@ -48,7 +48,7 @@ def data_to_copula(pair: FittedPair, shown: Candidate) -> go.Figure:
         col=3,
     )
     first, second = (label(name, 22) for name in pair.names)
-    for column, unit in enumerate(("", " (percentile)", " (score)"), 1):
+    for column, unit in enumerate(("", ": percentile", ": normal score"), 1):
         name_axes(figure, column, first + unit, second + unit)
     figure.update_xaxes(col=2, **SHARES).update_yaxes(col=2, **SHARES)
 
@@ -80,13 +80,15 @@ def pairs_by_purpose(vines: TwoVines) -> go.Figure:
     figure = new_figure(
         290, x_title="Size of Kendall's tau, all rows", y_title="How far the classes differ in it"
     )
-    chosen = [
-        ("Describes", vines.describing.edges, DESCRIBING, "square-open", 16),
-        ("Separates", vines.separating.edges, SEPARATING, "circle", 11),
+    describing, separating = (
+        list(map(pair_of, tree.edges)) for tree in (vines.describing, vines.separating)
+    )
+    others = sorted(vines.kendall_taus.keys() - {*describing, *separating})
+    groups = [
+        ("Dissmann's", describing, DESCRIBING, "square-open", 16),
+        ("Ours", separating, SEPARATING, "circle", 11),
+        ("Neither", others, NEUTRAL, "circle", 6),
     ]
-    taken = {pair_of(edge) for _, edges, *_ in chosen for edge in edges}
-    groups = [(name, list(map(pair_of, edges)), *look) for name, edges, *look in chosen]
-    groups.append(("Neither", sorted(vines.kendall_taus.keys() - taken), NEUTRAL, "circle", 6))
     for name, pairs, colour, symbol, size in groups:
         class0, class1, pooled = np.reshape([vines.kendall_taus[p] for p in pairs], (-1, 3)).T
         figure.add_scatter(
@@ -110,7 +112,9 @@ def pairs_by_purpose(vines: TwoVines) -> go.Figure:
         xanchor="left" if side > 0 else "right",
         xshift=10 * side,
     )
-    return figure.update_xaxes(rangemode="tozero").update_yaxes(rangemode="tozero")
+    return figure.update_xaxes(rangemode="tozero", ticklabelstandoff=8).update_yaxes(
+        rangemode="tozero"
+    )
 
 
 def vine_matrix(vine: pv.Vinecop, marked: int) -> go.Figure:
