@@ -35,8 +35,8 @@ def in_postgres(query: str, table: pd.DataFrame, name: str = "applicants") -> pd
         for column, cells in table.items()
     )
     rows = table.to_csv(index=False, header=False, na_rep="\\N")
-    script = (
-        f"CREATE TEMPORARY TABLE {quoted(name)} ({columns});\n"
+    script = (  # in one transaction, or short rows fill earlier pages and come back out of order
+        f"BEGIN; CREATE TEMPORARY TABLE {quoted(name)} ({columns});\n"
         f"COPY {quoted(name)} FROM STDIN (FORMAT csv, NULL '\\N');\n{rows}\\.\n{query};"
     )
     command = ["psql", "--quiet", "--no-psqlrc", "--csv", "--set=ON_ERROR_STOP=1", str(POSTGRES)]

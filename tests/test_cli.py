@@ -1,12 +1,14 @@
 import io
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.metrics import roc_auc_score
 
+from benchmarks.databases import in_sqlite
 from vlr_engine import VineLogisticRegression, load
 from vlr_engine.cli import main
 from vlr_engine.evaluating.loan_book import loan_book
@@ -182,3 +184,22 @@ def test_drift_lists_the_score_and_then_the_columns(folder, capsys):
         "Credit score",
     ]
     assert "“Credit score” has shifted" in printed.err
+
+
+def test_export_and_a_workbook_give_the_scores_of_predict():
+    assert main(["predict", "model.json", "loans.csv", "--reasons", "1", "--out", "s.xlsx"]) == 0
+    scores, table = pd.read_excel("s.xlsx"), pd.read_csv("loans.csv")
+    assert scores["reason_1_code"].str.contains("[:=]").all()
+    assert (
+        main(["export", "model.json", "--table", "loans", "--keep", "Outcome", "--out", "q"]) == 0
+    )
+    result = in_sqlite(Path("q").read_text(encoding="utf-8"), table, "loans")
+    np.testing.assert_allclose(result["probability"], scores["probability"], atol=1e-7)
+    assert list(result["Outcome"]) == list(table["Outcome"])
+
+
+def test_export_makes_a_model_file_private_and_says_what_is_left(capsys):
+    assert main(["export", "model.json", "--private", "--out", "private.json"]) == 0
+    assert "still reveals" in capsys.readouterr().err
+    assert load("private.json").model_.private
+    assert main(["export", "model.json", "--private", "--table", "loans"]) == 1

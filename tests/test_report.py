@@ -1,6 +1,7 @@
 import html
 import json
 import re
+from base64 import b64decode
 
 import numpy as np
 import pytest
@@ -107,6 +108,27 @@ def test_awkward_models_get_both_reports_with_every_name_as_text(kind):
     model, data = awkward_model(kind)
     for report in (model_report(model, data.table), decision_report(model, data.table, 0)):
         text = words(report)
-        assert "granted" in text
+        assert model.outcome.labels[0] in text
         assert all(name in text for name in model.encoder.names)
         assert HOSTILE[0] not in report and HOSTILE[2] not in report
+
+
+@pytest.mark.parametrize("kind", ["curves", "free terms"])
+def test_the_decision_report_holds_no_other_persons_values(kind):
+    model, data = awkward_model(kind)
+    name = "loan" if kind == "curves" else "distance"
+    others = data.table[name]
+    row = int(np.abs(model.effect_values(model.values(data.table))[:, -2:]).min(axis=1).argmax())
+    table = data.table.iloc[[row]].assign(**{name: others.max() + 1})
+    report = decision_report(model, table, 0)
+    assert "above every past case" in words(report)
+    numbers = []
+    for figure in re.findall(r'<script type="application/json">(.*?)</script>', report):
+        for trace in json.loads(figure)["data"]:
+            for own in filter(None, (trace.get("x"), trace.get("y"))):
+                is_packed = isinstance(own, dict)
+                numbers += list(
+                    np.frombuffer(b64decode(own["bdata"]), own["dtype"]) if is_packed else own
+                )
+    assert len(numbers) > 50
+    assert not set(numbers) & set(others)

@@ -16,6 +16,7 @@ from vlr_engine.hosting import ALLOWANCES, Hosting
 _FORMATS = "CSV, a workbook, Parquet, SAS, Stata, SPSS or ARFF; also as .gz or .zip"
 _GROUPS = "compare its groups' selection rates in the report; may be repeated"
 _WORDS = "a data dictionary: labels, units, class names and what can change"
+_PRIVATE = "write a model file that holds no training row"
 _KINDS = "continuous, positive, count, binary, category, id, text, date, constant, excluded"
 
 
@@ -138,8 +139,9 @@ def _parser() -> argparse.ArgumentParser:
 
     _add_fit_options(command("fit", "fit a model to a table, and save it"))
     predict = command("predict", "write a table's rows with their probabilities")
-    predict.add_argument("--out", metavar="FILE", help="a CSV file; default: standard output")
-    predict.add_argument("--reasons", type=int, default=0, metavar="N", help="add N top reasons")
+    predict.add_argument("--out", metavar="FILE", help="CSV, or .xlsx; default: standard output")
+    reasons = "add N top reasons, each with its code"
+    predict.add_argument("--reasons", type=int, default=0, metavar="N", help=reasons)
     report = command("report", "write a report on the model, or on one decision")
     report.add_argument("--row", type=int, metavar="N", help="explain this row; the first is 1")
     report.add_argument("--out", required=True, metavar="FILE", help="the HTML file to write")
@@ -154,7 +156,18 @@ def _parser() -> argparse.ArgumentParser:
     label = command("label", "save a model with a data dictionary's words", with_table=False)
     label.add_argument("dictionary", metavar="DICTIONARY", help=_WORDS)
     label.add_argument("--out", required=True, metavar="FILE", help="the model file to write")
+    purpose = "write a model as a query, or without its rows"
+    _add_export_options(command("export", purpose, with_table=False))
     return parser
+
+
+def _add_export_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", metavar="FILE", help="default: standard output")
+    add("--table", dest="sql_table", metavar="NAME", help="to score in SQL; default: applicants")
+    copied = "copy this column, such as an id, to the query's result; may be repeated"
+    add("--keep", metavar="COLUMN", action="append", default=[], help=copied)
+    add("--private", action="store_true", help=f"in place of SQL: {_PRIVATE}")
 
 
 def _add_presenting(parser: argparse.ArgumentParser) -> None:
@@ -175,6 +188,7 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     add("--dictionary", metavar="FILE", help=_WORDS)
     positive = "a positive outcome; may be repeated"
     add("--positive", metavar="LABEL", action="append", default=[], help=positive)
+    add("--private", action="store_true", help=_PRIVATE)
     add("--threshold", type=float, default=0.5, help="the probability that decides positive")
     _add_settings(parser)
     share = "the true share of positives, if the rows were sampled by outcome"

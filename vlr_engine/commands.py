@@ -18,8 +18,9 @@ from vlr_engine.fitting.inference import summary
 from vlr_engine.fitting.sampled import fit_dataset
 from vlr_engine.model.fitted import FittedModel, Step, row_blocks
 from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
+from vlr_engine.model.sql.query import to_sql
 from vlr_engine.project import Project, save_project
-from vlr_engine.storage import load_model, save_model
+from vlr_engine.storage import dumps, load_model, save_model
 from vlr_engine.tables.dataset import Dataset, column_weights, require_columns
 from vlr_engine.tables.dictionary import Dictionary
 from vlr_engine.tables.dictionary_table import Described
@@ -31,6 +32,7 @@ from vlr_engine.tables.outcome import Outcome
 from vlr_engine.tables.reading import ReadOptions, read_file
 from vlr_engine.tables.sampling import Sampling, group_numbers
 from vlr_engine.tables.shared_ids import shared_id, shared_id_warning
+from vlr_engine.tables.workbook_export import to_workbook
 
 _ROWS_AT_ONCE = 100_000
 
@@ -48,7 +50,7 @@ def fit(options: argparse.Namespace) -> None:
 
         model = fit_dataset(data, settings, on_step=advance).with_threshold(options.threshold)
     model = model.with_dictionary(words)
-    save_model(model, options.out)
+    save_model(_without_people(model) if options.private else model, options.out)
     if options.project:  # its visitors should see the table's name, not the folders above it
         save_project(Project.of(model, replace(data, name=Path(data.name).name)), options.project)
     _write(None, f"{summary(model)}\n".encode())
@@ -64,12 +66,13 @@ def predict(options: argparse.Namespace) -> None:
             part = table.iloc[rows]
             scores = score_table(model, part)
             if options.reasons:
-                reasons = top_reasons(model, model.values(part), options.reasons)
+                reasons = top_reasons(model, model.values(part), options.reasons, codes=True)
                 scores = scores.join(reasons.set_axis(part.index))
             parts.append(scores)
             bar.update(len(part))
     scores = pd.concat(parts)
-    _write(options.out, to_csv(beside(table, scores)))
+    as_workbook = Path(options.out or "").suffix.lower() == ".xlsx"
+    _write(options.out, (to_workbook if as_workbook else to_csv)(beside(table, scores)))
     if flagged := int((scores["flags"] != "").sum()):
         tell(f"note: {flagged:,} of {len(table):,} rows are flagged; see the flags column.")
 
@@ -122,6 +125,24 @@ def _words(path: str, described: Described) -> Dictionary:
     if unknown:
         tell(f"note: {path} also describes {quoted(unknown)}, for which there is no column.")
     return words
+
+
+def export(options: argparse.Namespace) -> None:
+    if options.private and (options.sql_table is not None or options.keep):
+        raise InputError("--table and --keep are for a query. Leave them out with --private.")
+    model = load_model(options.model)
+    if options.private:
+        _write(options.out, dumps(_without_people(model)))
+    else:
+        table = "applicants" if options.sql_table is None else options.sql_table
+        _write(options.out, to_sql(model, table, options.keep).encode())
+
+
+def _without_people(model: FittedModel) -> FittedModel:
+    from vlr_engine.explaining.privacy import private_model, revealed  # imports scikit-learn
+
+    tell(f"note: The file holds no training row. It still reveals: {' '.join(revealed(model))}")
+    return private_model(model)
 
 
 def _dataset(options: argparse.Namespace) -> Dataset:

@@ -72,7 +72,7 @@ def _show_query(model: FittedModel, name: str) -> None:
 def _show_privacy(model: FittedModel, name: str) -> None:
     st.markdown("**What a saved model reveals**")
     st.caption(
-        f"Simulated rows stand in for the training rows. It still holds:\n{bullets(revealed(model))}"
+        f"Its rows are simulated. Of the real ones it still holds:\n{bullets(revealed(model))}"
     )
     if not model.private:
         download_button(

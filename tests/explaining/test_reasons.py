@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.explaining.applicants import HOME, INCOME, LOAN, SPENDING, small_model
+from tests.explaining.applicants import HOME, INCOME, LOAN, SPENDING, fitted_to, small_model
 from vlr_engine import InputError, VineLogisticRegression
 from vlr_engine.explaining.contributions import explain
 from vlr_engine.explaining.facts import column_fact, combination_fact, gap_fact, percent
 from vlr_engine.explaining.reasons import reasons, top_reasons
+from vlr_engine.model.settings import GivenEdge
+from vlr_engine.tables.dictionary import Dictionary, Entry
 
 
 def number(text):
@@ -157,3 +159,23 @@ def test_reasons_from_python():
         estimator.reasons(data.table, row=2000)
     with pytest.raises(InputError, match="count"):
         estimator.reasons(data.table, count=0)
+
+
+def test_each_top_reason_has_a_code_that_outlasts_new_words_and_a_new_order_of_columns():
+    model, data = small_model()
+    values = model.values(data.table)
+    found = top_reasons(model, values, 2, codes=True)
+    assert list(found) == ["reason_1", "reason_1_code", "reason_2", "reason_2_code"]
+    codes = dict(zip(found["reason_1"], found["reason_1_code"], strict=True))
+    assert codes["income low"] == "income:low"
+    assert codes["home: rents"] == "home=rents"
+    assert codes["spending missing"] == "spending:missing"
+    assert codes["income high with loan low"] == "income:high&loan:low"
+
+    worded = model.with_dictionary(Dictionary({"income": Entry(label="Yearly pay")}))
+    again = top_reasons(worded, values, 2, codes=True)
+    assert "Yearly pay low" in set(again["reason_1"])
+    assert list(again["reason_1_code"]) == list(found["reason_1_code"])
+    swapped = fitted_to(data.table.iloc[:, ::-1], structure=(GivenEdge("loan", "income"),))[0]
+    other = top_reasons(swapped, swapped.values(data.table), 1, codes=True)
+    assert "income:high&loan:low" in set(other["reason_1_code"])

@@ -1,6 +1,6 @@
 """The picture of an interaction of any kind, for a page or a report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import plotly.graph_objects as go
 
@@ -35,6 +35,7 @@ def interaction_figures(
     height: int = 370,
     with_log_odds: bool = True,
     turnable: bool = False,
+    dots: bool = True,
 ) -> InteractionFigures:
     """Of `model.interactions[index]`: by effect if `pure`, else as the formula has it.
 
@@ -45,6 +46,7 @@ def interaction_figures(
     rows = {"before": before, "sample": sample, "sample_classes": sample_classes}
     if isinstance(term, PairTerm):
         surface = term_surface(model, term.link, row, pure=pure, **rows)
+        surface = surface if dots else replace(surface, dots="")
         return InteractionFigures(
             term.name,
             surface_contour(surface, height, with_log_odds=with_log_odds),

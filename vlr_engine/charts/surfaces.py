@@ -186,7 +186,7 @@ def _mesh(surface: Surface) -> go.Mesh3d:
 
 def _sample_groups(surface: Surface) -> list[tuple[str, str, Floats]]:
     if surface.sample_classes is None:
-        return [("past cases", NEUTRAL, surface.sample)]
+        return [(surface.dots, NEUTRAL, surface.sample)] if surface.dots else []
     return [
         (label(name, 20), colour, surface.sample[surface.sample_classes == side])
         for side, (name, colour) in enumerate(zip(surface.classes, CLASS_COLOURS, strict=True))

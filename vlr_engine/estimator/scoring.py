@@ -9,6 +9,7 @@ from scipy.special import expit
 from vlr_engine.arrays import Floats
 from vlr_engine.estimator.base import ModelHolder
 from vlr_engine.explaining.drift import Drift
+from vlr_engine.explaining.reasons import top_reasons
 from vlr_engine.explaining.scoring import score_table
 from vlr_engine.tables.sampling import Sampling
 
@@ -38,14 +39,18 @@ class Scoring(ModelHolder):
         """
         return self._model.interval(self._values(X), level)
 
-    def score_table(self, X: Any, level: float = 0.95) -> pd.DataFrame:
+    def score_table(self, X: Any, level: float = 0.95, reasons: int = 0) -> pd.DataFrame:
         """A DataFrame with each row's probability, its limits at `level`, the decision and flags.
 
         The flags name the cells that were missing, unseen or outside the training range.
+        `reasons` adds that many of what pushed most towards the decision, each with a stable code.
         """
         table = self._table(X)
-        self._checked(table)
-        return score_table(self._model, table, level)
+        values, scores = self._checked(table), score_table(self._model, table, level)
+        if not reasons:
+            return scores
+        found = top_reasons(self._model, values, reasons, codes=True)
+        return pd.concat([scores, found.set_axis(scores.index)], axis=1)
 
     def set_threshold(self, threshold: float) -> Self:
         """Set the probability from which `predict` says positive, and return the estimator.

@@ -48,7 +48,12 @@ class Cases:
     @classmethod
     def of_background(cls, model: FittedModel) -> Self:
         y = np.full(len(model.background), np.nan)
-        return cls(model, model.background, y, role="training row kept in the model file")
+        role = (
+            "simulated row, not a person"
+            if model.private
+            else "training row kept in the model file"
+        )
+        return cls(model, model.background, y, role=role)
 
     def __len__(self) -> int:
         return len(self.values)

@@ -40,6 +40,13 @@ def private_model(model: FittedModel) -> FittedModel:
     return replace(blurred, background=simulated_background(blurred), private=True)
 
 
+def coarse_model(model: FittedModel) -> FittedModel:
+    """For pictures that go to one person: a grid through percentiles would hold others' values."""
+    private = private_model(model)
+    columns = tuple(map(_coarse, private.encoder.columns))
+    return replace(private, encoder=replace(private.encoder, columns=columns))
+
+
 def impersonal_warnings(model: FittedModel) -> tuple[str, ...]:
     return tuple(_QUOTED_CELL.sub("", warning) for warning in model.training.warnings)
 
@@ -89,6 +96,15 @@ def _without_extremes(column: Column) -> Column:
     low, high = rounded_ends(at[0], column.fill, at[-1])
     ends = at[0] if at[0] == at[1] else low, at[-1] if at[-1] == at[-2] else high
     return replace(column, percentiles=(ends[0], *at[1:-1], ends[1]))
+
+
+def _coarse(column: Column) -> Column:
+    at, middle = column.percentiles, column.fill
+    rounded = (
+        value if at.count(value) > 2 else rounded_ends(value, middle, value)[value > middle]
+        for value in at
+    )
+    return replace(column, percentiles=tuple(sorted(rounded)))
 
 
 def _blurred_scores(model: FittedModel) -> tuple[float, ...]:

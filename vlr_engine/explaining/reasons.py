@@ -1,6 +1,7 @@
 """The few parts that pushed a row most: in sentences for one row, in a few words for many."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from vlr_engine.explaining.combinations import combination_reason
 from vlr_engine.explaining.contributions import Explanation, explain
 from vlr_engine.explaining.grids import few_values
 from vlr_engine.explaining.interactions import switched_off_by
+from vlr_engine.explaining.reason_codes import joined_code, state_code, value_code
 from vlr_engine.model.fitted import FittedModel, row_blocks
 from vlr_engine.model.terms import Term
 from vlr_engine.tables.columns import UNSEEN, Column
@@ -70,10 +72,10 @@ def fact_of(explanation: Explanation, row: int, part: int) -> str | None:
 
 
 def top_reasons(
-    model: FittedModel, values: Floats, count: int = 3, by: str = "effect"
+    model: FittedModel, values: Floats, count: int = 3, by: str = "effect", *, codes: bool = False
 ) -> pd.DataFrame:
     """For each row, the effects (or, `by` "term", the terms) that pushed most towards its decision,
-    as `reason_1`, `reason_2`, …
+    as `reason_1`, `reason_2`, … With `codes`, each is followed by `reason_1_code` and so on.
 
     Low and high mean the bottom and the top quarter of the training rows. A cell is empty if no
     further part pushed that way. The columns are categorical, so a million rows take little room.
@@ -97,19 +99,27 @@ def top_reasons(
             chosen[rows, rank] = np.where(pushes[each, best] > 0, best, -1)
             pushes[each, best] = 0
 
-    texts = {"": 0}
-    codes = np.zeros(chosen.shape, dtype=np.int32)
+    said = {_Phrase("", ""): 0}
+    cells = np.zeros(chosen.shape, dtype=np.int32)
     for part, term in enumerate(terms):
         places, ranks = np.nonzero(chosen == part)
         states, phrases = _phrases(model, term, part, values, places)
-        known = np.array([texts.setdefault(phrase, len(texts)) for phrase in phrases], dtype=int)
-        codes[places, ranks] = known[states]
+        known = np.array([said.setdefault(phrase, len(said)) for phrase in phrases], dtype=int)
+        cells[places, ranks] = known[states]
+    texts, keys = (pd.Categorical(own, list(dict.fromkeys(own))) for own in zip(*said, strict=True))
+    forms = {"": texts, "_code": keys} if codes else {"": texts}
     return pd.DataFrame(
         {
-            f"reason_{rank + 1}": pd.Categorical.from_codes(codes[:, rank], list(texts))
+            f"reason_{rank + 1}{ending}": form[cells[:, rank]]
             for rank in range(count)
+            for ending, form in forms.items()
         }
     )
+
+
+class _Phrase(NamedTuple):
+    text: str
+    code: str
 
 
 def _both_ordinary(model: FittedModel, term: Term, values: Floats) -> Bools:
@@ -121,32 +131,41 @@ def _both_ordinary(model: FittedModel, term: Term, values: Floats) -> Bools:
 
 def _phrases(
     model: FittedModel, term: Term | None, part: int, values: Floats, rows: Ints
-) -> tuple[Ints, list[str]]:
+) -> tuple[Ints, list[_Phrase]]:
     """What may be said of a term, or else of a column, and which holds for each of `rows`."""
     places = term.columns if term else (part,)
     columns = [model.encoder.columns[j] for j in places]
     if term and term.kind == "missing":
         gaps = np.isnan(values[rows, places[0]]).astype(int)
-        return gaps, [f"{columns[0].label} filled in", f"{columns[0].label} missing"]
+        return gaps, [_in_state(columns[0], word) for word in ("filled in", "missing")]
     states, phrases = _states(columns[0], values[rows, places[0]])
     if len(places) == 1:
         return states, phrases
     other_states, others = _states(columns[1], values[rows, places[1]])
     given = f", given {' and '.join(c.label for c in columns[2:])}" if columns[2:] else ""
     pairs, states = np.unique(states * len(others) + other_states, return_inverse=True)
-    both = zip(*np.divmod(pairs, len(others)), strict=True)
-    return states, [f"{phrases[first]} with {others[second]}{given}" for first, second in both]
+    both = ((phrases[pair // len(others)], others[pair % len(others)]) for pair in pairs)
+    return states, [
+        _Phrase(f"{a.text} with {b.text}{given}", joined_code([a.code, b.code])) for a, b in both
+    ]
 
 
-def _states(column: Column, values: Floats) -> tuple[Ints, list[str]]:
+def _states(column: Column, values: Floats) -> tuple[Ints, list[_Phrase]]:
     if not column.is_numeric:
-        shown = [column.show(code) for code in (np.nan, UNSEEN, *range(len(column.levels)))]
         states = np.where(np.isnan(values), 0, values + 2).astype(int)
-        return states, [f"{column.label}: {text}" for text in shown]
-    phrases = [f"{column.label} {word}" for word in (*facts.QUARTERS, "missing")]
+        return states, [_at(column, code) for code in (np.nan, UNSEEN, *range(len(column.levels)))]
+    phrases = [_in_state(column, word) for word in (*facts.QUARTERS, "missing")]
     states = np.where(np.isnan(values), len(facts.QUARTERS), facts.quarters(column, values))
     few = few_values(column)
     for value in (*column.codes, *(() if few is None else few)):
         states[values == value] = len(phrases)
-        phrases.append(f"{column.label}: {column.show(value)}")
+        phrases.append(_at(column, value))
     return states, phrases
+
+
+def _in_state(column: Column, word: str) -> _Phrase:
+    return _Phrase(f"{column.label} {word}", state_code(column, word.replace(" ", "-")))
+
+
+def _at(column: Column, value: float) -> _Phrase:
+    return _Phrase(f"{column.label}: {column.show(value)}", value_code(column, value))

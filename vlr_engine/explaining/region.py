@@ -117,8 +117,11 @@ class Region:
         return np.nan_to_num(np.abs(self._gaps(placed) - self._gap_means) / self._gap_spreads)
 
 
-def outside_warnings(model: FittedModel, row: Floats) -> list[str]:
-    """Each way in which the row lies outside the training data; none for an ordinary row."""
+def outside_warnings(model: FittedModel, row: Floats, with_ranges: bool = True) -> list[str]:
+    """Each way in which the row lies outside the training data; none for an ordinary row.
+
+    The ends of a range are two people's values, so they can be left unsaid.
+    """
     found = []
     within = row.copy()
     for index, column in enumerate(model.encoder.columns):
@@ -128,10 +131,10 @@ def outside_warnings(model: FittedModel, row: Floats) -> list[str]:
             least, most = column.percentiles[0], column.percentiles[-1]
             within[index] = np.clip(row[index], least, most)
             if row[index] < least or row[index] > most:
-                found.append(
-                    f"{column.label} is {column.show(row[index])}, and past cases run from "
-                    f"{column.show(least)} to {column.show(most)}"
-                )
+                how = f"{'below' if row[index] < least else 'above'} every past case"
+                if with_ranges and not model.private:
+                    how = f"and past cases run from {column.show(least)} to {column.show(most)}"
+                found.append(f"{column.label} is {column.show(row[index])}, {how}")
     if flags := row_flags(model, within[None])[0]:
         found.append(flags)
     return found + Region(model).oddities(row)

@@ -65,10 +65,19 @@ def _column(
         rows = own == len(states)
         scores = _draw_scores(normal_scorer(column)(kept[rows]), rows, known, simulated, rng)
         ranks = (rankdata(scores[ordinary]) - rng.random(ordinary.sum())) / ordinary.sum()
-        numbers = np.interp(ranks, np.linspace(0, 1, len(others)), others)
+        places = pd.Series(np.linspace(0, 1, len(others)), others)
+        # Without its lesser ties, a column of fractions never gives a number that someone has.
+        places = places if column.whole else _untied(places)
+        numbers = np.interp(ranks, places, places.index)
         numbers = numbers.round() if column.whole else numbers
         values[ordinary] = np.where(column.is_code(numbers), column.fill, numbers)
     return values
+
+
+def _untied(places: pd.Series) -> pd.Series:
+    middles = places.groupby(level=0).mean()
+    middles.iloc[[0, -1]] = 0, 1
+    return middles
 
 
 def _states(column: Column) -> tuple[Floats, Floats, Floats]:

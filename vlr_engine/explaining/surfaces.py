@@ -54,6 +54,8 @@ class Surface:
     """For each axis, where past its end a marked row's gap or code is drawn, and its name."""
     switched_off: str = ""
     """A sentence, if a gap or a code switches the copula off for the row."""
+    dots: str = "past cases"
+    """What the `sample` is; empty if it is not to be drawn."""
 
     @property
     def held_text(self) -> str:
@@ -64,12 +66,13 @@ class Surface:
     def caption(self) -> str:
         """How to read a chart of it, as plain text."""
         negative, positive = self.classes
-        dots = f"With {self.held_text}; dots are past cases near that" if self.held else ""
+        dots = f"Dots are a sample of {self.dots}. " * bool(self.dots)
+        if self.held:
+            dots = f"With {self.held_text}{f'; dots are {self.dots} near that' * bool(dots)}. "
         beyond = ", beyond what each column does alone" * self.pure
         return (
             f"Orange combinations point to {positive} and blue ones to {negative}{beyond}; the "
-            f"colour fades where there are no data. {dots or 'Dots are a sample of past cases'}. "
-            f"{self.switched_off}"
+            f"colour fades where there are no data. {dots}{self.switched_off}"
         ).rstrip()
 
 
@@ -144,6 +147,7 @@ def term_surface(
         marker=point(row),
         before=point(before),
         pure=pure,
+        dots="simulated cases" if model.private and sample is None else "past cases",
         strips=(x.strips, y.strips),
         switched_off="" if row is None or not off else _off_note(model, off[0], row[off[0]]),
     )

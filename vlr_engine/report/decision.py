@@ -10,9 +10,10 @@ from vlr_engine.charts.decision import gauge_html, waterfall_chart
 from vlr_engine.charts.interactions import interaction_figures
 from vlr_engine.explaining.advice import Advice
 from vlr_engine.explaining.cases import Cases
-from vlr_engine.explaining.contributions import explain
+from vlr_engine.explaining.contributions import Explanation, explain
 from vlr_engine.explaining.counterfactuals import Limit
 from vlr_engine.explaining.interactions import interaction_parts
+from vlr_engine.explaining.privacy import coarse_model, impersonal_warnings
 from vlr_engine.explaining.reasons import SLIGHTEST, reasons
 from vlr_engine.explaining.region import outside_warnings
 from vlr_engine.explaining.verdict import Verdict
@@ -22,6 +23,7 @@ from vlr_engine.report.rendering import render
 from vlr_engine.tables.array_likes import one_row
 
 _MOST_PICTURES = 2
+_MOST_PRINTED_VALUES = 36
 
 
 def decision_report(
@@ -35,23 +37,40 @@ def decision_report(
 def row_report(
     model: FittedModel, row: Floats, name: str, limits: Mapping[str, Limit] | None = None
 ) -> str:
-    """The decision report for a row's values. It may be handed on, so it names no other row."""
+    """The report on a row's values. It goes to one person, so it holds no other's values."""
     verdict, explanation = Verdict.of(model, row), explain(model, row[None], "effect")
     sizes = np.abs(interaction_parts(model, row))
     largest = [j for j in np.argsort(-sizes)[:_MOST_PICTURES].tolist() if sizes[j] >= SLIGHTEST]
+    # Two surfaces fit side by side. A free term's labels need the whole width.
+    side_by_side = [model.interactions[j].kind for j in largest] == ["pair"] * 2
+    drawn = largest if side_by_side else largest[:1]
+    coarse = coarse_model(model) if drawn else model
+    cells = [
+        (column.label, column.show(value), column.show(column.fill))
+        for column, value in zip(model.encoder.columns, row, strict=True)
+    ]
+    printed = _weightiest_columns(explanation)
     return render(
         "decision.html",
         model=model,
         name=name,
         verdict=verdict,
         gauge=gauge_html(verdict),
-        outside=outside_warnings(model, row),
+        outside=outside_warnings(model, row, with_ranges=False),
+        warnings=[model.reword(warning) for warning in impersonal_warnings(model)],
         reasons=reasons(explanation),
         waterfall=waterfall_chart(waterfalls(explanation, most=7)[0], model),
         advice=Advice.of(model, row, limits),
-        combinations=[interaction_figures(model, index, row, height=290) for index in largest],
-        cells=[
-            (column.label, column.show(value), column.show(column.fill))
-            for column, value in zip(model.encoder.columns, row, strict=True)
-        ],
+        combinations=[interaction_figures(coarse, j, row, height=270, dots=False) for j in drawn],
+        side_by_side=side_by_side,
+        cells=[own for j, own in enumerate(cells) if j in printed],
+        other_cells=[own for j, own in enumerate(cells) if j not in printed],
     )
+
+
+def _weightiest_columns(explanation: Explanation) -> set[int]:
+    sizes = np.zeros(len(explanation.model.encoder.columns))
+    for part, size in enumerate(explanation.contributions.iloc[0].abs()):
+        term = explanation.term(part)
+        sizes[list(term.columns) if term else part] += size
+    return set(np.argsort(-sizes)[:_MOST_PRINTED_VALUES].tolist())

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from vlr_engine.charts.edges import model_tree, tree_reading
-from vlr_engine.charts.effects import effect_panels
 from vlr_engine.charts.estimates import importance_chart, show_estimate, straight_features
 from vlr_engine.charts.interactions import InteractionFigures, interaction_figures
 from vlr_engine.evaluating.review import Review
@@ -15,6 +14,7 @@ from vlr_engine.explaining.facts import percent, signed
 from vlr_engine.explaining.importance import effect_importance
 from vlr_engine.fitting.inference import coefficient_table, edge_table
 from vlr_engine.model.fitted import FittedModel
+from vlr_engine.report.printing import effect_rows, tree_bands
 from vlr_engine.report.rendering import WIDTH, render
 from vlr_engine.report.review import review_sections
 from vlr_engine.tables.columns import Column
@@ -65,9 +65,12 @@ def model_report(
         weights=list(map(model.reword, weights)),
         constraints=list(map(model.reword, _constraints(model))),
         against=model.reword(_against(model)),
-        importance=importance_chart(effect_importance(model), "effect", most=12),
-        effects=effect_panels(effects, model.outcome.labels[1]) if effects else None,
-        trees=[(tree, model_tree(model, tree, WIDTH), tree_reading(model, tree)) for tree in trees],
+        importance=importance_chart(effect_importance(model), "effect", most=10),
+        effects=effect_rows(effects, model.outcome.labels[1]) if effects else None,
+        trees=[
+            (tree, tree_bands(model_tree(model, tree, WIDTH)), tree_reading(model, tree))
+            for tree in trees
+        ],
         edges=_edge_rows(model),
         free=_free_rows(model),
         pictures=_pictures(model, data),

@@ -4,20 +4,14 @@ import json
 from datetime import date
 from typing import Any
 
-import numpy as np
-import plotly.graph_objects as go
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from vlr_engine.arrays import Floats
 from vlr_engine.charts.style import CLASS_COLOURS
-from vlr_engine.charts.surfaces import surface_contour
 from vlr_engine.explaining.facts import percent
-from vlr_engine.explaining.surfaces import Surface, term_surface
-from vlr_engine.model.fitted import FittedModel
+from vlr_engine.report.printing import TALLEST
 
 WIDTH = 690
-_MOST_SURFACES = 2
 
 
 def render(template: str, **content: Any) -> str:
@@ -31,16 +25,9 @@ def render(template: str, **content: Any) -> str:
     environment.filters |= {
         "percent": percent,
         "count": "{:,}".format,
+        "fit": lambda figure: round(min(TALLEST / figure.layout.height, 1), 3),
         "as_data": lambda figure: json.loads(figure.to_json()),
     }
     return environment.get_template(template).render(
         content, plotly=get_plotlyjs(), width=WIDTH, colours=CLASS_COLOURS, today=date.today()
     )
-
-
-def largest_surfaces(
-    model: FittedModel, sizes: Floats, row: Floats | None = None
-) -> list[tuple[Surface, go.Figure]]:
-    largest = np.argsort(-sizes)[:_MOST_SURFACES].tolist()
-    surfaces = [term_surface(model, link, row) for link in largest]
-    return [(surface, surface_contour(surface, 290)) for surface in surfaces]

@@ -15,6 +15,9 @@ _COUNT = 10
 
 def show_similar(subject: Subject) -> None:
     model, own = subject.model, own_cases(subject.fit)
+    if model.private and not own.data:
+        st.info("This model holds no training row, so there are no past cases to show.")
+        return
     if own.data:
         rows, values = own.training
         nearest = rows[most_similar(model, subject.values, values, _COUNT + 1)]

@@ -58,7 +58,8 @@ def show_why(subject: Subject) -> None:
                 "column's bar includes its term for being missing.\n"
                 "- **By feature**, each interaction is shared among its columns by exact Shapley "
                 "values, against the "
-                f"{len(model.background)} training rows that the model keeps."
+                f"{len(model.background)} {'simulated' if model.private else 'training'} rows that "
+                "the model keeps."
             )
 
 

@@ -19,6 +19,7 @@ from vlr_engine.tables.reading.wording import counted
 
 _MOST_ROWS = 1000
 _MOST_CELLS = 40_000
+_MOST_WORKBOOK_ROWS, _MOST_WORKBOOK_CELLS = 200_000, 4_000_000
 _ORDERS = ["In order", "Highest", "Lowest", "Borderline", "Flagged"]
 
 
@@ -48,7 +49,22 @@ def show_download(scored: Scored) -> None:
         key="score-download",
         type="primary",
         width="stretch",
-        help="Every row with its own columns, probability, interval, decision, flags and reasons.",
+        help="Every row with its own columns, probability, interval, decision, flags and reasons, "
+        "each reason with a code that other systems can rely on.",
+    )
+    too_many = scored.table.size > _MOST_WORKBOOK_CELLS or len(scored.table) > _MOST_WORKBOOK_ROWS
+    download_button(
+        "As a workbook",
+        scored.workbook,
+        download_name(scored.name, "scores.xlsx"),
+        key="score-workbook",
+        mime="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        type="tertiary",
+        width="stretch",
+        disabled=too_many,
+        help="So many rows would take minutes. Take the CSV, or use vlr predict."
+        if too_many
+        else None,
     )
 
 
@@ -145,7 +161,7 @@ def _shown(scored: Scored, order: str) -> tuple[Ints, pd.DataFrame]:
         }
         | {
             name.replace("_", " ").capitalize(): results[name].astype(str)
-            for name in results.filter(like="reason")
+            for name in results.filter(regex=r"^reason_\d+$")
         }
     )
     if not ours["Flags"].any():

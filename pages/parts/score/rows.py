@@ -19,6 +19,7 @@ from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.doubts import column_warnings
 from vlr_engine.tables.export import to_csv
 from vlr_engine.tables.reading import Reading, read_file
+from vlr_engine.tables.workbook_export import to_workbook
 
 _MOST_WARNINGS = 3
 
@@ -41,11 +42,14 @@ class Scored:
     def results(self, rows: Ints | slice = slice(None)) -> pd.DataFrame:
         """These rows' scores and top reasons."""
         scores = self.scores.iloc[rows]
-        reasons = top_reasons(self.model, self.model.values(self.table.iloc[rows]))
+        reasons = top_reasons(self.model, self.model.values(self.table.iloc[rows]), codes=True)
         return pd.concat([scores, reasons.set_axis(scores.index)], axis=1)
 
     def csv(self) -> bytes:
         return to_csv(beside(self.table, self.results()))
+
+    def workbook(self) -> bytes:
+        return to_workbook(beside(self.table, self.results()))
 
 
 def show_uploader(workspace: Workspace, upload: TableUpload) -> None:
