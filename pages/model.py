@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import model_file, project_file
+from pages.parts.access import is_presented
 from pages.parts.fitting import model_notice
 from pages.parts.frame import open_page
 from pages.parts.model import coefficients, editing, effects, vine
@@ -23,6 +24,8 @@ sections = {
 }
 if fit.true_edges is None and not (workspace.awaited and workspace.true_edges is not None):
     del sections["True vine"]
+if is_presented():  # a listener asks first what matters and how, and only then about copulas
+    sections = {name: sections[name] for name in ("Importance", "Effects", *sections)}
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     section = titled_sections("Model", list(sections))

@@ -139,7 +139,8 @@ def test_each_allowance_opens_only_its_own_door(visit, serve):
     assert "mine.csv" in words(upload(app, "score-upload", "mine.csv", home_loans(5, seed=9)))
 
     serve("rows", "refit")
-    app = finish_jobs(visit("model").button("model-remove").click().run())
+    app = open_section(visit("model", visit("fit")), "model", "Vine")
+    app = finish_jobs(app.button("model-remove").click().run())
     assert workspace_of(app).edits
     assert hosting.current.project.fit.model is not workspace_of(app).model
 

@@ -21,6 +21,7 @@ from vlr_engine.tables.columns import Column
 
 _FIRST_COLUMNS = 12
 _MOST_UNSEEN = 30
+_MOST_DIGITS = 8
 
 
 class TypedCase(Cases):
@@ -52,11 +53,13 @@ def _form(model: FittedModel) -> _Form:
 
 
 def _typical(column: Column) -> float:
-    """The commonest label, or the median in no more digits than anyone would type."""
-    if not column.is_numeric:
-        return column.fill
-    short = round(column.fill, 1 - math.floor(math.log10(round_step(column))))
-    return column.fill if column.whole or short in column.codes else short
+    """The commonest label, or the median in no more digits than a sentence gives it."""
+    if column.is_numeric:
+        coarsest = 1 - math.floor(math.log10(round_step(column)))
+        for digits in range(coarsest, coarsest + _MOST_DIGITS):
+            if column.show(short := round(column.fill, digits)) == column.show(column.fill):
+                return short
+    return column.fill
 
 
 def has_rows(workspace: Workspace) -> bool:

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 import streamlit as st
 
+from pages.parts.access import may_open
 from pages.parts.evaluation.rows import held_out_rows
 from pages.parts.fit.refits import worked_out
 from pages.parts.fitting import interaction_word, start_fit
@@ -41,9 +42,10 @@ def show_result(fit: Fit) -> None:
     with st.container(horizontal=True, gap="medium"):
         st.page_link("pages/model.py", label="See the model", icon=":material/arrow_forward:")
         st.page_link("pages/explain.py", label="Explain a row", icon=":material/arrow_forward:")
-        st.page_link(
-            "pages/evaluate.py", label="Evaluate it in full", icon=":material/arrow_forward:"
-        )
+        if may_open("evaluate"):
+            st.page_link(
+                "pages/evaluate.py", label="Evaluate it in full", icon=":material/arrow_forward:"
+            )
     with st.container():
         if training.path:
             show_chart(path_chart(model), _path_caption(model), key="fit-path")
