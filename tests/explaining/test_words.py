@@ -5,13 +5,16 @@ import pandas as pd
 import pytest
 from plotly.offline import get_plotlyjs
 
+from tests.explaining.applicants import free_model
 from tests.explaining.borrowers import RAW, WORDS, worded_model
 from vlr_engine import InputError, VineLogisticRegression, load
+from vlr_engine.charts.effects import effect_panels
 from vlr_engine.cli import main
 from vlr_engine.evaluating.judged import JudgedRows
 from vlr_engine.evaluating.review import Review
 from vlr_engine.evaluating.weak_spots import weak_spots
 from vlr_engine.explaining.contributions import explain
+from vlr_engine.explaining.effects import pure_effect
 from vlr_engine.explaining.reasons import top_reasons
 from vlr_engine.explaining.waterfall import waterfalls
 from vlr_engine.report import decision_report, model_report
@@ -57,6 +60,17 @@ def test_sentences_use_labels_units_and_names(worded, table):
     assert {s.name: s.detail for s in fall.steps}["Time in job"] == "code −9 (never asked)"
     short = top_reasons(worded.model_, worded.model_.values(table)).filter(regex=r"\d$")
     assert not re.findall(RAW, said + short.to_csv())
+
+
+def test_numbers_that_are_ranks_can_be_called_by_name():
+    model, data = free_model()
+    decks = {1: "first", 2: "second", 3: "third"}
+    named = VineLogisticRegression.from_model(model).set_dictionary({"class": {"values": decks}})
+    said = [own.fact for own in named.reasons(data.table.head(1).assign(**{"class": 1}), count=9)]
+    assert any(fact.startswith("class is “first”") for fact in said)
+    assert not any(re.search(r"class (is|of) 1", fact) for fact in said)
+    axis = effect_panels([pure_effect(named.model_, 1)], "saved").layout.xaxis
+    assert dict(zip(axis.tickvals, axis.ticktext, strict=True)) == decks
 
 
 def test_no_raw_name_is_in_either_report():

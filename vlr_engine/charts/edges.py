@@ -29,7 +29,7 @@ _SPARSE = 0.004  # a density below which the log-difference fades: about 1 row i
 
 def interaction_edges(model: FittedModel) -> list[Edge]:
     """An edge for each of `model.interactions`, in positions among the encoder's columns."""
-    return [Edge(*term.columns[:2], term.columns[2:]) for term in model.interactions]
+    return [Edge(own.columns[0], own.columns[1], own.columns[2:]) for own in model.interactions]
 
 
 def model_tree(

@@ -1,6 +1,7 @@
 """The picture of an interaction of any kind, for a page or a report."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -43,7 +44,7 @@ def interaction_figures(
     given. Beside a copula's contour goes its surface in three dimensions, if that is `turnable`.
     """
     term = model.interactions[index]
-    rows = {"before": before, "sample": sample, "sample_classes": sample_classes}
+    rows: dict[str, Any] = {"before": before, "sample": sample, "sample_classes": sample_classes}
     if isinstance(term, PairTerm):
         surface = term_surface(model, term.link, row, pure=pure, **rows)
         surface = surface if dots else replace(surface, dots="")

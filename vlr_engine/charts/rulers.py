@@ -44,7 +44,7 @@ class Ruler:
                 self._places, self.stretched = position(column, self.numbers) + 0.1 * even, True
         self.slot_width, self._slot_places = 1.0, np.arange(len(self.slots), dtype=float)
         if len(self.numbers):
-            self.slot_width = _SLOT * (np.ptp(self._places) or 1.0)
+            self.slot_width = _SLOT * float(np.ptp(self._places) or 1.0)
             self._slot_places = self._places[-1] + self.slot_width * (self._slot_places + 1)
 
     def places(self, values: Floats) -> Floats:
@@ -62,9 +62,8 @@ class Ruler:
             return _label_axis(names, room)
         if len(self.numbers) <= MOST_NAMED and all(map(self.column.entry.name_of, self.numbers)):
             names = [*map(self.column.show, self.numbers), *names]
-            ticks = label_ticks(names, room)
-            del ticks["range"]
-            return ticks | {"tickvals": [*self._places, *self._slot_places]}
+            places = [*self._places, *self._slot_places]
+            return label_ticks(names, room) | {"tickvals": places, "range": None}
         if not (names or self.stretched):
             narrow = self.column.whole and np.ptp(self.numbers) <= _FEW_WHOLE
             return {"dtick": 1} if narrow else {}
@@ -86,7 +85,7 @@ class Ruler:
             return self.numbers
         if self.stretched:
             even = np.linspace(self._places[0], self._places[-1], 6)
-            ticks = np.interp(even, self._places, self.numbers)
+            ticks: Floats = np.interp(even, self._places, self.numbers)
             ticks = np.array([float(f"{tick:.2g}") for tick in ticks])
             ticks = np.unique(ticks.round() if self.column.whole else ticks)
         else:

@@ -92,8 +92,8 @@ def column_fact(column: Column, value: float) -> str:
     if np.isnan(value):
         return gap_fact(column, value)
     if value in column.codes:
-        share = percent(column.code_shares[column.codes.index(value)])
-        return f"{clause(column, value)}, as in {share} of past cases."
+        share = column.code_shares[column.codes.index(value)]
+        return f"{clause(column, value)}, as in {percent(share)} of past cases."
     if value == UNSEEN and not column.is_numeric:
         return f"{column.label} has a value that no past case had."
     if not column.is_numeric:

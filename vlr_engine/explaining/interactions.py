@@ -38,7 +38,7 @@ def interaction_errors(
 
 def interaction_parts(model: FittedModel, row: Floats, pure: bool = True) -> Floats:
     """Every interaction's bar on one row."""
-    parts = model.term_values(row[None]) - model.term_means
+    parts: Floats = model.term_values(row[None]) - model.term_means
     if pure:
         parts = model.as_effects(parts, row[None])
     return parts[0, parts.shape[1] - len(model.interactions) :]

@@ -72,7 +72,7 @@ class Rates:
 
     x: list[str]
     y: list[str]
-    rows: Floats
+    rows: np.ndarray
     shares: Floats
     """NaN where there is no row."""
     overall: float

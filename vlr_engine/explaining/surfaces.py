@@ -1,5 +1,6 @@
 """A copula term over a grid of its two columns, in their own units, with where the data lie."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -118,7 +119,11 @@ def term_surface(
     held = (typical if row is None else row)[places[2:]]
     shape = len(y.values), len(x.values)
     grid = np.column_stack(
-        [np.tile(x.values, shape[0]), y.values.repeat(shape[1]), np.tile(held, (np.prod(shape), 1))]
+        [
+            np.tile(x.values, shape[0]),
+            y.values.repeat(shape[1]),
+            np.tile(held, (math.prod(shape), 1)),
+        ]
     )
     data = (model.background if sample is None else sample)[: 20 * _MOST_JUDGED, places]
     lacking = np.any([absent(column, own) for column, own in zip(columns, data.T, strict=True)], 0)

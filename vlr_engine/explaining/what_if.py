@@ -28,7 +28,7 @@ class Response:
 def response(model: FittedModel, row: Floats, index: int, *including: float) -> Response:
     """With its 95% band. The curve passes through the row's own value and those in `including`."""
     column = model.encoder.columns[index]
-    singles = np.zeros(0)
+    singles: Floats = np.zeros(0)
     if column.is_numeric:
         marked = np.array([row[index], *including])
         marked = marked[~absent(column, marked)]

@@ -14,5 +14,4 @@ def readable(listing: pd.DataFrame, columns: Sequence[Column] = ()) -> Styler:
     """Given the model's `columns`, their codes are called codes."""
     shows = {column.label: column.show for column in columns}
     formats = {name: shows.get(name, show_number) for name in listing.select_dtypes("number")}
-    formats[PROBABILITY] = percent
-    return listing.style.format(formats, na_rep="missing")
+    return listing.style.format({**formats, PROBABILITY: percent}, na_rep="missing")
