@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.parts.data.columns import column_overviews
 from pages.parts.glossary import help_for
-from pages.parts.lessons.layout import idea, try_this
+from pages.parts.lessons.layout import choice, idea, try_this
 from pages.parts.lessons.links import control
 from pages.parts.public import lessons
 from pages.parts.syncing import latest
@@ -52,13 +52,8 @@ def show() -> str:
         "Fit every family to those, and let **AIC** weigh each one's fit against its parameters.",
     )
     columns = st.columns([4, 4, 4, 3, 3])
-    table = control(
-        columns[0].selectbox,
-        "Table",
-        key="from-data-table",
-        default="breast_cancer",
-        options=list(_TABLES),
-        format_func=_TABLES.get,
+    table = choice(
+        columns[0].selectbox, "Table", "from-data-table", _TABLES, default="breast_cancer"
     )
     source = _own_source() if table == OWN else _example_source(table)
     try:
@@ -102,21 +97,12 @@ def _show_pair(source: _Source, table: str, places: list[Any]) -> str:
         for place, side, name in zip(places, ("first", "second"), usual, strict=False)
     )
     titles = dict(zip(_ROWS, ("All", *data.outcome.labels), strict=True))
-    rows = control(
-        places[2].selectbox,
-        "Rows",
-        key="from-data-rows",
-        default="all",
-        options=list(_ROWS),
-        format_func=titles.get,
-    )
-    family = control(
+    rows = choice(places[2].selectbox, "Rows", "from-data-rows", titles)
+    family = choice(
         places[3].selectbox,
         "Contours of",
-        key="from-data-family",
-        default="best",
-        options=list(_FAMILIES),
-        format_func=_FAMILIES.get,
+        "from-data-family",
+        _FAMILIES,
         help=help_for("family", "Student t copula", "nonparametric copula"),
     )
     if first == second:

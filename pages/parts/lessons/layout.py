@@ -1,5 +1,6 @@
 """What every lesson has: one idea, controls, and something to try."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -19,16 +20,17 @@ def try_this(task: str, answer: str) -> None:
         st.expander("Answer", type="compact").markdown(answer)
 
 
+def choice(
+    widget: Callable[..., Any], label: str, key: str, titles: Mapping[str, str], **options: Any
+) -> str:
+    """One of the names in `titles`, which go in the address. The first is the default."""
+    options.setdefault("default", next(iter(titles)))
+    return control(widget, label, key=key, options=list(titles), format_func=titles.get, **options)
+
+
 def family_choice(key: str, default: str = "gaussian") -> str:
-    return control(
-        st.selectbox,
-        "Family",
-        key=key,
-        default=default,
-        options=list(FAMILIES),
-        format_func=str.title,
-        help=help_for("family"),
-    )
+    titles = {name: name.title() for name in FAMILIES}
+    return choice(st.selectbox, "Family", key, titles, default=default, help=help_for("family"))
 
 
 def kendall_slider(key: str, default: float, label: str = "Kendall's tau", **limits: Any) -> float:

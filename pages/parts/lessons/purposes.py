@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.glossary import help_for
-from pages.parts.lessons.layout import idea, try_this
+from pages.parts.lessons.layout import choice, idea, try_this
 from pages.parts.lessons.links import control
 from pages.parts.public import lessons
 from pages.parts.widgets import plain, show_chart
@@ -16,6 +16,7 @@ from vlr_engine.tables.columns import show_number
 from vlr_engine.teaching import recipes
 from vlr_engine.teaching.purposes import TABLES, DrawStep, pair_of, two_vines
 
+_TITLES = {key: title for key, (title, _) in TABLES.items()}
 _VIEWS = {"choice": "The two choices", "draw": "The matrix, and a draw"}
 _VARIABLES = 5
 _SAME_AUC = 0.01
@@ -30,21 +31,12 @@ def show() -> str:
         "at the outcome. Our fit takes the pairs whose tie differs between the classes.",
     )
     places = st.columns([3, 4, 3, 2], gap="large")
-    table = control(
-        places[0].selectbox,
-        "Table",
-        key="purposes-table",
-        default="patients",
-        options=list(TABLES),
-        format_func=lambda key: TABLES[key][0],
-    )
-    view = control(
+    table = choice(places[0].selectbox, "Table", "purposes-table", _TITLES)
+    view = choice(
         places[1].segmented_control,
         "Show",
-        key="purposes-view",
-        default="choice",
-        options=list(_VIEWS),
-        format_func=_VIEWS.get,
+        "purposes-view",
+        _VIEWS,
         required=True,
         help=help_for("Dissmann's method", "R-vine matrix"),
     )

@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts.glossary import help_for
-from pages.parts.lessons.layout import idea, kendall_slider, try_this
+from pages.parts.lessons.layout import choice, idea, kendall_slider, try_this
 from pages.parts.lessons.links import control
 from pages.parts.public import lessons
 from pages.parts.widgets import show_chart
@@ -24,13 +24,11 @@ def show() -> str:
         "model** adds curves and free terms, so that a copula need not stand in for them.",
     )
     left, right = st.columns([1, 3], gap="large")
-    case = control(
+    case = choice(
         left.segmented_control,
         "The table has",
-        key="models-case",
-        default="bend",
-        options=list(_CASES),
-        format_func=_CASES.get,
+        "models-case",
+        _CASES,
         required=True,
         help=help_for("curves", "free term"),
     )
