@@ -47,7 +47,7 @@ def download_button(
         _hold(place, content, mime, file_name)
         return content
 
-    usual = {"icon": ":material/download:", "on_click": "ignore"}
+    usual: dict[str, Any] = {"icon": ":material/download:", "on_click": "ignore"}
     st.download_button(label, held_content, file_name, mime, key=key, **(usual | options))
 
 

@@ -66,6 +66,15 @@ def test_choices_beyond_the_controls_ranges_are_shown_and_kept(visit):
     assert workspace_of(app).settings == saved.settings and "Stale" in words(app)
 
 
+def test_a_project_that_may_be_too_large_is_written_before_it_is_offered(visit, serve, monkeypatch):
+    serve(present=False)
+    monkeypatch.setattr(project, "MOST_BYTES", 1000)
+    app = visit("data").button("project-pack").click().run()
+    assert any(label.endswith(" MB") for label in downloads(app))
+    monkeypatch.setattr(project.archive, "MOST_BYTES", 1000)
+    assert "over the limit" in words(app.button("project-pack").click().run())
+
+
 def test_visitors_of_one_project_stay_apart(visit, serve):
     serve(present=False)
     first, second = (workspace_of(visit("explain")) for _ in range(2))

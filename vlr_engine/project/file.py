@@ -72,7 +72,7 @@ def dumps(project: Project) -> bytes:
     manifest = _Manifest(
         format=FORMAT,
         version=VERSION,
-        data=project.data and datasets.index(project.data),
+        data=datasets.index(project.data) if project.data else None,
         settings=project.settings.as_json(),
         dictionary=project.dictionary.entries,
         fit=fits.index(project.fit),
@@ -84,7 +84,7 @@ def dumps(project: Project) -> bytes:
             _Fit(
                 name=fit.name,
                 model=packer.add(storage.dumps(fit.model), "models/{}.json"),
-                data=fit.data and datasets.index(fit.data),
+                data=datasets.index(fit.data) if fit.data else None,
                 seconds=fit.seconds,
                 true_edges=fit.true_edges,
             )

@@ -48,8 +48,9 @@ class StoredTable(Part):
 
         columns = []
         for name in table.columns:
-            written = written_for(table[name])
-            parts = written and _Written(**{k: part(value) for k, value in vars(written).items()})
+            parts = None
+            if written := written_for(table[name]):
+                parts = _Written(**{own: part(value) for own, value in vars(written).items()})
             columns.append(_Column(name=name, cells=part(table[name]), written=parts))
         moved = table.index.dtype.kind in "iu" and not table.index.equals(pd.RangeIndex(len(table)))
         return cls(columns=tuple(columns), index=Numbers.of(table.index, packer) if moved else None)
