@@ -58,7 +58,9 @@ def remembered(
     follows when that changes. To set the value, assign `st.session_state[key]` beforehand.
     """
     memories: dict[str, _Memory] = kept("widgets", dict)
-    limits = tuple(options.get(name) for name in ("min_value", "max_value", "step"))
+    # The browser knows a choice by its text, so it must be told again when the texts change.
+    texts = map(options["format_func"], options["options"]) if "format_func" in options else ()
+    limits = (*(options.get(name) for name in ("min_value", "max_value", "step")), *texts)
     last = memories.get(key, _Memory(default, default, limits))
     shown = st.session_state.get(key, last.value)
     value = default if shown == last.default else allowed(shown, default, options)

@@ -152,6 +152,12 @@ def test_a_visitors_own_table_is_ranked_for_them_alone(visit, lesson, tmp_path, 
     assert "two different columns" in words(app.selectbox("from-data-first").set_value("b").run())
 
 
+def test_the_browser_is_told_the_new_name_of_the_chosen_class(lesson):
+    app = lesson("from-data&rows=negative").selectbox("from-data-table").set_value("titanic").run()
+    sent = app.selectbox("from-data-rows").proto
+    assert (sent.set_value, sent.raw_value) == (True, "died")
+
+
 def test_building_a_vine(lesson):
     app = lesson("vine").button(key="vine-add").click().run()
     assert "c_{45}" in app.latex[0].value

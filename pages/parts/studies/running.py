@@ -43,12 +43,30 @@ class _Latest:
 
 
 def show() -> None:
+    page = st.container()
+    with st.expander("Why are some of the selected edges false?"):
+        st.markdown(_FALSE_EDGES)
+        screening = remembered(
+            st.segmented_control,
+            "Screening in this study",
+            key="study-screening",
+            default="paper",
+            options=list(_SCREENINGS),
+            format_func=_SCREENINGS.get,
+            required=True,
+            help=help_for("screening"),
+        )
+    with page:
+        _show_study(screening)
+
+
+def _show_study(screening: str) -> None:
     st.caption(
         "Each simulated data set is fitted at the paper's six values of τ and by its three rivals, "
         f"then scored on {Plan.test_rows:,} fresh rows. The paper has Models 1 to 4, 500 to 2,000 "
         "rows and 100 replications."
     )
-    plan, latest = _choose_plan(), kept("study", _Latest)
+    plan, latest = _choose_plan(screening), kept("study", _Latest)
     with st.container(horizontal=True, vertical_alignment="center"):
         clicked = st.button(
             f"Run {len(plan.data_sets):,} data sets" if plan else "Choose a model and a size",
@@ -69,7 +87,6 @@ def show() -> None:
             )
     if latest.study:
         _show_results(*latest.study)
-    st.expander("Why are some of the selected edges false?").markdown(_FALSE_EDGES)
 
 
 def _start(plan: Plan, scheduler: str | None, latest: _Latest) -> None:
@@ -80,7 +97,7 @@ def _start(plan: Plan, scheduler: str | None, latest: _Latest) -> None:
     start_job(_JOB, work)
 
 
-def _choose_plan() -> Plan | None:
+def _choose_plan(screening: str) -> Plan | None:
     with st.container(horizontal=True):
         models = remembered(
             st.pills,
@@ -120,16 +137,6 @@ def _choose_plan() -> Plan | None:
             format_func=_SHRINKAGES.get,
             required=True,
             help=help_for("shrinkage"),
-        )
-        screening = remembered(
-            st.segmented_control,
-            "Screening",
-            key="study-screening",
-            default="paper",
-            options=list(_SCREENINGS),
-            format_func=_SCREENINGS.get,
-            required=True,
-            help=help_for("screening"),
         )
     if not (models and sizes):
         return None
