@@ -188,7 +188,7 @@ def test_drift_lists_the_score_and_then_the_columns(folder, capsys):
 
 def test_export_and_a_workbook_give_the_scores_of_predict():
     assert main(["predict", "model.json", "loans.csv", "--reasons", "1", "--out", "s.xlsx"]) == 0
-    scores, table = pd.read_excel("s.xlsx"), pd.read_csv("loans.csv")
+    scores, table = pd.read_excel("s.xlsx", engine="openpyxl"), pd.read_csv("loans.csv")
     assert scores["reason_1_code"].str.contains("[:=]").all()
     assert (
         main(["export", "model.json", "--table", "loans", "--keep", "Outcome", "--out", "q"]) == 0
