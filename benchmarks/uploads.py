@@ -1,6 +1,6 @@
 """The server's memory while one browser tab uploads table after table.
 
-    python -m benchmarks.uploads [--uploads 20] [--rows 200000]
+    python -m benchmarks.uploads [--uploads 20] [--rows 100000]
 
 Each file is a simulated loan book in another order. Needs `chromium` on PATH.
 """
@@ -27,7 +27,8 @@ def main() -> None:
     options = parser.parse_args()
     table, megabytes = loan_book(options.rows), []
     with running_server() as url, sync_playwright() as playwright, TemporaryDirectory() as folder:
-        server = next(c for c in psutil.Process().children() if "serve(" in " ".join(c.cmdline()))
+        port = url.rpartition(":")[2]
+        server = next(c for c in psutil.Process().children() if port in " ".join(c.cmdline()))
         tab = Tab(launch_chromium(playwright).new_page(viewport=LAPTOP), url).open("data")
         for number in range(options.uploads):
             content = to_csv(table.sample(frac=1, random_state=number))

@@ -105,7 +105,7 @@ def _standing(model: FittedModel, rows: JudgedRows, held_out: bool | None) -> st
     flattering = "so the scores are probably better than on new rows."
     if held_out is not None:
         return f"They were not held out: the model was fitted to them, {flattering}"
-    if model.private:
+    if model.private or not model.encoder.columns:
         return "They are not known to be held out, and the model keeps no training row to tell by."
     kept, given = (
         pd.util.hash_pandas_object(pd.DataFrame(values), index=False)

@@ -54,8 +54,15 @@ def _to_pandas(X: Any) -> pd.DataFrame:
         return X.to_pandas()
     table = X.to_arrow() if hasattr(X, "to_arrow") else pa.table(X)
     for place, kind in enumerate(table.schema.types):
+        cells = table[place]
         if kind == pa.time64("ns"):  # Python's times end at microseconds
-            table = table.set_column(place, table.field(place).name, table[place].cast(pa.string()))
+            cells = cells.cast(pa.string())
+        elif kind == pa.uuid():  # older Arrows would hand over bytes
+            cells = pa.array([cell and str(cell) for cell in cells.to_pylist()], pa.string())
+        elif pa.types.is_dictionary(kind):  # and would refuse polars' unsigned positions
+            cells = cells.cast(pa.dictionary(pa.int32(), kind.value_type, kind.ordered))
+        if cells.type != kind:
+            table = table.set_column(place, table.field(place).name, cells)
     return table.to_pandas()
 
 

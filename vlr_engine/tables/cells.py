@@ -102,7 +102,10 @@ def looks_like_dates(column: pd.Series) -> bool:
     if is_typed(column):
         return False
     filled = column.dropna()
-    cells = Cells(filled.iloc[:: max(1, len(filled) // _SAMPLE_SIZE)])
+    sample = filled.iloc[:: max(1, len(filled) // _SAMPLE_SIZE)]
+    if not re.search(r"\d", "".join(map(str, sample.tolist()))):
+        return False
+    cells = Cells(sample)
     dated = matches(cells.texts, DATE)
     return bool(dated.any()) and cells.count(dated) > 0.9 * cells.count(~cells.gaps)
 
@@ -255,6 +258,8 @@ class Cells:
         return self.spellings.mask(self.gaps).array.take(self.codes)
 
     def among(self, words: frozenset[str]) -> np.ndarray:
+        if len(self.texts) <= _SAMPLE_SIZE:  # pandas would spend longer on the words
+            return np.array([text.lower() in words for text in self.texts.tolist()])
         return self.texts.str.lower().isin(words).to_numpy()
 
 

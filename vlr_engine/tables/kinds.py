@@ -90,9 +90,10 @@ def _few_values_kind(distinct: int, has_gaps: bool) -> str:
 
 
 def _numeric_kind(name: str, numbers: Floats, named: bool, weights: Floats) -> str:
-    known = numbers[np.isfinite(numbers)]
-    if len(early := np.unique(known[:_ROWS_AT_A_GLANCE])) > 2 and (early % 1).any():
+    early = numbers[:_ROWS_AT_A_GLANCE]
+    if len(early := np.unique(early[np.isfinite(early)])) > 2 and (early % 1).any():
         return "continuous"
+    known = numbers[np.isfinite(numbers)]
     distinct, rows = np.unique(known), weights.sum()
     if len(distinct) <= 2:
         return _few_values_kind(len(distinct), len(known) < len(numbers))

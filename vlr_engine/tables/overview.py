@@ -102,7 +102,7 @@ def class_spread(column: Column, values: Floats, y: Floats) -> Spread:
     if column.is_numeric:
         edges = _bin_edges(column, len(values))
         real = [own[~column.is_code(own)] for own in known]
-        counts = [np.histogram(own.clip(edges[0], edges[-1]), edges)[0] for own in real]
+        counts = [_counts_in(edges, own) for own in real]
         coded = np.array([len(a) - len(b) for a, b in zip(known, real, strict=True)]) / sizes[:, 0]
         return Spread(
             counts / sizes,
@@ -119,6 +119,13 @@ def class_spread(column: Column, values: Floats, y: Floats) -> Spread:
     if missing.any():
         shares, labels = np.hstack([shares, missing]), [*labels, "(missing)"]
     return Spread(shares, labels=tuple(labels))
+
+
+def _counts_in(edges: Floats, values: Floats) -> Floats:
+    """For even bins, without the sort that `np.histogram` makes when it is given edges."""
+    bins = len(edges) - 1
+    places = (values.clip(edges[0], edges[-1]) - edges[0]) / (edges[-1] - edges[0]) * bins
+    return np.bincount(np.minimum(places.astype(int), bins - 1), minlength=bins)
 
 
 def _bin_edges(column: Column, rows: int) -> Floats:

@@ -96,16 +96,20 @@ def _likely_percent_scale(numbers: Floats, weights: Floats | None) -> Any:
     filled = sizes > 0
     if not filled.any():
         return None
-    rows = np.ones(len(sizes)) if weights is None else weights
-    most = 0.9 * rows[filled].sum()
-    if rows[filled & (sizes <= _LARGEST_FRACTION)].sum() >= most:
+
+    def rows_up_to(size: float) -> float:
+        chosen = filled & (sizes <= size)
+        return np.count_nonzero(chosen) if weights is None else weights[chosen].sum()
+
+    most = 0.9 * rows_up_to(np.inf)
+    if rows_up_to(_LARGEST_FRACTION) >= most:
         return "fraction"
-    return None if rows[filled & (sizes <= _SMALLEST_POINTS)].sum() >= most else "points"
+    return None if rows_up_to(_SMALLEST_POINTS) >= most else "points"
 
 
 def _floats_would_merge(whole: pd.Series) -> bool:
-    numbers = pd.Series(to_numbers(whole))
-    return bool(numbers.abs().max() >= 2**53 and numbers.nunique() < whole.nunique())
+    numbers = to_numbers(whole)
+    return bool((np.abs(numbers) >= 2**53).any() and pd.Series(numbers).nunique() < whole.nunique())
 
 
 def _would_merge_labels(cells: Cells) -> bool:
@@ -117,6 +121,8 @@ def _would_merge_labels(cells: Cells) -> bool:
 
 def _common_suffix(cells: Cells) -> str:
     """The unit of "61 kg", "80 kg", if many numbers have one."""
+    if len(cells.texts) < MIN_VALUES_TO_IGNORE_STRAYS:
+        return ""
     texts = cells.texts[matches(cells.texts, _SUFFIXED)]
     if len(texts) < MIN_VALUES_TO_IGNORE_STRAYS:
         return ""
