@@ -8,7 +8,7 @@ from vlr_engine.charts.estimates import importance_chart, show_estimate, straigh
 from vlr_engine.charts.interactions import InteractionFigures, interaction_figures
 from vlr_engine.evaluating.review import Review
 from vlr_engine.explaining import formula
-from vlr_engine.explaining.directions import directions
+from vlr_engine.explaining.directions import training_directions
 from vlr_engine.explaining.effects import pure_effect
 from vlr_engine.explaining.facts import percent, signed
 from vlr_engine.explaining.importance import effect_importance
@@ -64,7 +64,7 @@ def model_report(
         split=list(map(model.reword, split)),
         weights=list(map(model.reword, weights)),
         constraints=list(map(model.reword, _constraints(model))),
-        against=model.reword(_against(model)),
+        against=model.reword(_against(model, data)),
         importance=importance_chart(effect_importance(model), "effect", most=10),
         effects=effect_rows(effects, model.outcome.labels[1]) if effects else None,
         trees=[
@@ -113,9 +113,9 @@ def _constraints(model: FittedModel) -> list[str]:
     return lines
 
 
-def _against(model: FittedModel) -> str:
+def _against(model: FittedModel, data: Dataset | None) -> str:
     """The columns that most often act against their main direction."""
-    shares = directions(model)["against"].astype(float)
+    shares = training_directions(model, data)["against"].astype(float)
     return ", ".join(
         f"“{name}” in {share:.0%}" for name, share in shares[shares >= 0.01].nlargest(5).items()
     )
