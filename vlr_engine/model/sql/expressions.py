@@ -187,7 +187,7 @@ def total(parts: Iterable[Value]) -> Sql:
     if len(result.code) <= _WIDTH:
         return result
     start = Sql("")  # adding to it leaves a summand with its sign
-    lines = [summands[0]._within(_SUM), *(start + part for part in [*summands[1:], constant])]
+    lines = [summands[0]._within(_SUM), *(start + part for part in summands[1:]), start + constant]
     return _joined("\n", [line for line in lines if line.code], _SUM)
 
 

@@ -26,7 +26,7 @@ def _log_densities(model: LogOdds, row: Row, label: int) -> list[Sql]:
         given = ", ".join(names[j] for j in argument[1])
         return row.steps.namer(names[argument[0]] + f" | {given}" * bool(given), context)
 
-    scores = {
+    scores: dict[Argument, SqlScores] = {
         (feature, ()): _margin(model, row, feature, label, namer((feature, ())))
         for feature in sorted({j for edge in model.edges for j in edge.variables})
     }
