@@ -40,7 +40,9 @@ def find_codes(numbers: Floats, weights: Floats | None = None) -> tuple[float, .
         counts = np.bincount(places, weights[known] * max(len(weights) / weights.sum(), 1))
     real = np.ones(len(values), dtype=bool)
     # A code at one end can hide those at the other, or those next to it.
-    for sign in (1, -1, 1, -1):
+    for turn, sign in enumerate((1, -1, 1, -1)):
+        if turn == 2 and real.all():
+            break
         inward = np.flatnonzero(real)[::-sign]
         real[inward[: _count_at_end(values[inward], counts[inward])]] = False
     inner = np.flatnonzero(real)

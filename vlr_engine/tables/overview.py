@@ -1,6 +1,7 @@
 """What a fit would make of each column, and how it is spread in the two classes."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ Special = Mapping[str, Codes] | str
 
 _BINS = 30
 _MOST_BARS = 8
+_FEWEST_ROWS_FOR_THREADS = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,14 @@ class Overview:
         self._seen: dict[tuple[str, str | None, Codes | None], ColumnOverview] = {}
 
     def columns(self, kinds: Mapping[str, str], special: Special = "auto") -> list[ColumnOverview]:
-        return [self.column(name, kinds.get(name), special) for name in self._data.inputs.columns]
+        def look(name: str) -> ColumnOverview:
+            return self.column(name, kinds.get(name), special)
+
+        names = self._data.inputs.columns
+        if self._seen or len(self._data.train_rows) < _FEWEST_ROWS_FOR_THREADS:
+            return list(map(look, names))
+        with ThreadPoolExecutor(2) as pool:  # most of the time goes on sorts, which free the GIL
+            return list(pool.map(look, names))
 
     def column(
         self, name: str, kind: str | None = None, special: Special = "auto"
