@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import time
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -42,6 +43,7 @@ def fit(options: argparse.Namespace) -> None:
     data, words = _dataset(options), Dictionary()
     if options.dictionary:
         words = _words(options.dictionary, Described(list(data.table.columns), data.outcome, ()))
+    start = time.perf_counter()
     with _bar(desc="Fitting", unit=" edges tried") as bar:
 
         def advance(step: Step, name: str) -> None:
@@ -49,10 +51,11 @@ def fit(options: argparse.Namespace) -> None:
             bar.update()
 
         model = fit_dataset(data, settings, on_step=advance).with_threshold(options.threshold)
-    model = model.with_dictionary(words)
+    model, seconds = model.with_dictionary(words), time.perf_counter() - start
     save_model(_without_people(model) if options.private else model, options.out)
     if options.project:  # its visitors should see the table's name, not the folders above it
-        save_project(Project.of(model, replace(data, name=Path(data.name).name)), options.project)
+        named = replace(data, name=Path(data.name).name)
+        save_project(Project.of(model, named, seconds=seconds), options.project)
     _write(None, f"{summary(model)}\n".encode())
     if len(data.test_rows) or options.report or options.cross_validate:
         _review(options, model, data)

@@ -44,9 +44,11 @@ class Project:
     """The position in the fit's table of the row being explained."""
 
     @classmethod
-    def of(cls, model: FittedModel, data: Dataset | None = None, name: str = "") -> Self:
+    def of(
+        cls, model: FittedModel, data: Dataset | None = None, name: str = "", seconds: float = 0.0
+    ) -> Self:
         """One model, with the data that it was fitted to if those are at hand."""
-        fit = SavedFit(data.name if data else name, model, data)
+        fit = SavedFit(data.name if data else name, model, data, seconds)
         return cls(data, model.settings, fit, dictionary=model.dictionary)
 
     @property
