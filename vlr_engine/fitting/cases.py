@@ -40,6 +40,7 @@ class Cases:
         y: Floats,
         counts: Floats | None = None,
         judging: Bools | None = None,
+        least_dummy_scale: float = 0.0,
     ) -> Self:
         """Overwrites `values`, as they may be large."""
         order, counts = _distinct(values, y if judging is None else y + 2 * judging, counts)
@@ -52,7 +53,10 @@ class Cases:
             for line, feature in zip(lines, column.features(own), strict=True):
                 design[line] = feature
         moments = np.array([mean_and_scale(line, counts) for line in design[:features]])
-        margins = Margins(encoder.feature_kinds, *moments.reshape(-1, 2).T.copy())
+        means, scales = moments.reshape(-1, 2).T.copy()
+        dummies = np.array([kind == "binary" for kind in encoder.feature_kinds], dtype=bool)
+        scales[dummies] = np.maximum(scales[dummies], least_dummy_scale)
+        margins = Margins(encoder.feature_kinds, means, scales)
         standardised(design[:features], margins)
         chosen = None if judging is None else judging[order]
         return cls(encoder, margins, design, y[order], counts, chosen)

@@ -68,7 +68,7 @@ def class_margins(cases: Cases) -> tuple[dict[int, Profile], list[Curve]]:
         as_they_are = _Normals.of(values / size, y)
         if as_they_are.misfit < max(normals.misfit, 1):
             normals, scale = as_they_are, knots / size
-        if normals.differ and normals.misfit < 1 and len(knots) > 2:
+        if normals is as_they_are and normals.differ and normals.misfit < 1 and len(knots) > 2:
             order = np.argsort(values)
             z = np.interp(knots, values[order], cases.design[gate.feature, real[order]])
             heights = 0.5 * -np.diff(normals.spreads**-2) * (scale - normals.means.mean()) ** 2

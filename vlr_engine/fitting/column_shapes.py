@@ -13,7 +13,7 @@ from vlr_engine.fitting.free_pairs import spread_knots
 from vlr_engine.fitting.offers import Offer, Quote, Spectrum, State, evidences
 from vlr_engine.model.axis import Axis, value_row
 from vlr_engine.model.pieces import Curve, Lookup, Piece
-from vlr_engine.tables.weights import at_shares
+from vlr_engine.tables.weights import at_shares, resampled
 
 NEEDED = 2.0
 """The log Bayes factor that a shape must reach, beyond what picking its place would by chance."""
@@ -43,9 +43,8 @@ class _Histogram:
         real = ~(np.isnan(values) | column.is_code(values))
         distinct, first, which = np.unique(values[real], return_index=True, return_inverse=True)
         counts = np.bincount(which, likelihood.counts[held][real], len(distinct)).astype(float)
-        repeats = np.bincount(which, minlength=len(distinct))
         frequent = np.argsort(-counts, kind="stable")[:_MOST_SPIKES]
-        frequent = np.sort(frequent[repeats[frequent] >= _FEWEST_ROWS])
+        frequent = np.sort(frequent[counts[frequent] >= _FEWEST_ROWS])
         starts = np.arange(len(distinct))
         if len(distinct) > _BINS:
             even = at_shares(starts.astype(float), np.linspace(0, 1, _BINS), counts).astype(int)
@@ -58,10 +57,12 @@ class _Histogram:
         self.middles = (self.lowest + self.highest) / 2
         self.spikes, self.spike_bins = distinct[frequent], np.searchsorted(starts, frequent)
         self.counts = self.summed(likelihood.counts[held])
-        self.ordered = np.repeat(z, repeats)
+        self.ordered = z[resampled(counts, len(values))] if len(z) else z
 
     def summed(self, amounts: Floats) -> Floats:
-        return np.bincount(self.bins, amounts, self.size + 1)[:-1].astype(float)
+        """Of the leading rows. How many are held changes with the size of the model."""
+        rows = min(len(amounts), len(self.bins))
+        return np.bincount(self.bins[:rows], amounts[:rows], self.size + 1)[:-1].astype(float)
 
 
 class _Shapes:
@@ -153,7 +154,7 @@ class ColumnShapes:
         for column, histogram in self._histograms.items():
             if column not in self._shapes:
                 self._shapes[column] = _Shapes(histogram, state, weights)
-            own = self._shapes[column].leads(residuals[: len(histogram.bins)])
+            own = self._shapes[column].leads(residuals)
             leads += [(lead, column) for lead in own if (column, lead.name) not in self._closed]
         for lead, column in sorted(leads, key=lambda pair: -pair[0].net):
             if lead.net < NEEDED:

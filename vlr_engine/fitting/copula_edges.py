@@ -78,12 +78,14 @@ class CopulaEdges(Source):
         """
         chance, likelihood = math.log(rivals + _FAMILY_RIVALS), state.likelihood
         if links := len(state.point.model.links):
-            unexplained = sum(block.weights.sum() for block in state.point.blocks)
             total = likelihood.cases * state.held_share * likelihood.share * (1 - likelihood.share)
-            relief = 1 - min(float(unexplained / total), 1.0) / 2
+            relief = 1 - min(state.variance / total, 1.0) * self._later_share(links)
             free = sum(isinstance(piece, FreePair) for piece in state.point.model.curves)
             chance *= 1 - relief * links / (links + free)
         return state.judge.allowance(chance)
+
+    def _later_share(self, links: int) -> float:
+        return 0.5
 
     def pass_over(self, offer: Offer) -> None:
         if offer.pair is None:

@@ -5,6 +5,7 @@ terms are, on the quadratic expansion, and the two kinds compete on equal terms.
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,10 +15,13 @@ from vlr_engine.fitting.offers import Offer, State
 from vlr_engine.fitting.screening import Lead
 from vlr_engine.fitting.within_class import described_strengths
 from vlr_engine.model.copulas import Link
+from vlr_engine.model.structure import Edge
 
 # Screening prices Gaussian copulas, and other families can gain far more.
-_HOPEFUL = 0.5  # a lead is quoted if it promises this share of the gain to beat
-_SHORTLIST = 2
+_HOPE = 2.0  # times the screened gain, until an edge has been quoted
+_SHORTLIST = 3
+_FAMILY_PAIRS = 10  # as many independent tries as the pairs of families come to
+_FAR = 0.3  # beyond this reach the expansion is not trusted, and the edge gets a trial fit
 
 
 class DescribingEdges(CopulaEdges):
@@ -31,22 +35,45 @@ class DescribingEdges(CopulaEdges):
         allowance, best = self.allowance(state, len(edges)), rival
 
         def quoted(lead: Lead) -> Offer:
-            return replace(self._quoted(state, lead), allowance=allowance, rivals=len(edges))
+            offer = self._quoted(state, lead)
+            self._surprises[lead.edge] = max(offer.gain / max(lead.gain, 1), 1)
+            return replace(offer, allowance=allowance, rivals=len(edges))
+
+        def hoped(lead: Lead) -> float:
+            return lead.gain * self._surprises.get(lead.edge, _HOPE)
 
         for lead in leads[:_SHORTLIST]:
-            hope = lead.gain / _HOPEFUL - allowance
-            if best is None or (hope > best.net and met_by(hope)):
+            hope = hoped(lead) - allowance
+            # Before the search is given up, even a faint lead gets its one quote.
+            last_chance = best and not met_by(best.net) and lead.edge not in self._surprises
+            if best is None or last_chance or (hope > best.net and met_by(hope)):
                 offer = quoted(lead)
                 best = offer if best is None or offer.net > best.net else best
         # A copula has two parameters and a story, so it keeps its pair unless the evidence objects.
         for lead in leads if rival and best is rival else ():
-            if rival and lead.edge in wanted and lead.gain / _HOPEFUL > rival.gain:
+            if rival and lead.edge in wanted and hoped(lead) > rival.gain:
                 offer = quoted(lead)
                 if offer.gain >= rival.gain and met_by(offer.net):
                     return offer
         return best
 
+    def allowance(self, state: State, rivals: int) -> float:
+        """The first copula also pays for the choice of its families, which a free term lacks."""
+        return super().allowance(state, rivals * (1 if state.point.model.links else _FAMILY_PAIRS))
+
+    def _later_share(self, links: int) -> float:
+        """A copula that describes its class has little room to fit noise, so a vine may grow."""
+        return 0.5**links
+
+    @cached_property
+    def _surprises(self) -> dict[Edge, float]:
+        """How many times its screened gain each edge was last quoted at."""
+        return {}
+
     def _quoted(self, state: State, lead: Lead) -> Offer:
+        if lead.reach > _FAR:
+            trial = self._trials(state).best([lead], 0)
+            return Offer(trial.point.model, trial.prior, trial.gain, 0.0, 1)
         model, leash = state.point.model, state.prior.leash
         centres = described_strengths(model, state.likelihood, [lead.edge])
         starts = np.clip(lead.strengths, centres - leash, centres + leash)

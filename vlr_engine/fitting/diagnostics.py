@@ -13,6 +13,7 @@ from vlr_engine.tables.labels import quoted
 _SAMPLE_ROWS = 20_000
 _TWIN_CORRELATION = 0.9995
 _FAR = 10  # times the width of a column's central 90%
+_ABSURD = 1000  # ranks tame an outlier, so only a likely mistake is worth a word
 _FEW_ROWS = 10
 _CERTAIN = 1e-8  # a probability this near the outcome is more than any table can justify
 _MOST_NAMED = 4
@@ -43,10 +44,10 @@ def _twins(encoder: Encoder, design: Floats) -> list[str]:
     return warnings
 
 
-def far_outlier(column: Column) -> float | None:
+def far_outlier(column: Column, widths: float = _FAR) -> float | None:
     """The extreme of a numeric column, if it lies far from the rest."""
     least, low, high, most = (column.percentiles[i] for i in (0, 5, 95, 100))
-    if max(most - high, low - least) > _FAR * (high - low) > 0:
+    if max(most - high, low - least) > widths * (high - low) > 0:
         return most if most - high > low - least else least
     return None
 
@@ -67,7 +68,8 @@ def _outliers(encoder: Encoder, curves: bool) -> list[str]:
     far = [
         f"“{column.name}” ({show_number(extreme)})"
         for column in encoder.columns
-        if column.is_numeric and (extreme := far_outlier(column)) is not None
+        if column.is_numeric
+        and (extreme := far_outlier(column, _ABSURD if column.transform else _FAR)) is not None
     ]
     if not far:
         return []
@@ -75,7 +77,7 @@ def _outliers(encoder: Encoder, curves: bool) -> list[str]:
     if more := far[_MOST_NAMED:]:
         where += f" and {len(more)} more"
     if curves:
-        return [f"Far outliers in {where}. Curves work on ranks, so they do little harm."]
+        return [f"Far outliers in {where}. Check that they are no mistakes."]
     return [f"Far outliers in {where} can bend the fit. Check them, or turn curves on."]
 
 

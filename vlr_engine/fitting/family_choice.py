@@ -10,6 +10,7 @@ from vlr_engine.arrays import Floats
 from vlr_engine.fitting.adjusted import Expansion
 from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.prior import Prior
+from vlr_engine.fitting.workers import for_each_class
 from vlr_engine.model.copulas import Link, PairCopula
 from vlr_engine.model.families import FAMILIES
 from vlr_engine.model.settings import Shape
@@ -121,21 +122,24 @@ def _moments(
     within_gains = np.zeros((len(point.blocks), count))
 
     def features(index: int) -> Floats:
-        rows, jacobian, place = likelihood.rows[index], point.blocks[index].jacobian, 0
+        rows, jacobian = likelihood.rows[index], point.blocks[index].jacobian
         values = np.empty((2, count, jacobian.shape[1]), jacobian.dtype)
-        for label, sign in ((0, -1), (1, 1)):
+
+        def fill(label: int) -> None:
+            sign = 2 * label - 1
             vine = likelihood.vine(point.model, index, label, [], edge.arguments)
             a, b = (vine.scores[argument] for argument in edge.arguments)
             known = vine.present(edge.variables)
             old = replaced.copulas[label].kernel(a, b).where(known).log_density if replaced else 0
             own = (likelihood.y[rows] == label) * likelihood.counts[rows]
-            for option in options[label]:
+            for place, option in enumerate(options[label], label * len(options[0])):
                 kernel = option.kernel(a, b).where(known)
                 change = kernel.log_density - old
                 within_gains[index, place] = change @ own
                 values[0, place] = sign * change
                 values[1, place] = sign * option.parameter_slope * kernel.slopes.parameter
-                place += 1
+
+        for_each_class(fill, jacobian.shape[1])
         return values.reshape(1, 2 * count, -1)
 
     (score,), (gram,), (absorbed,) = expansion.moments(features)

@@ -35,6 +35,9 @@ from vlr_engine.tables.outcome import Outcome, stratified_split
 from vlr_engine.tables.weights import as_counts, checked_weights
 
 ANONYMOUS_OUTCOME = Outcome("y", ("0",), ("1",))
+# Priors are on standardised slopes, which would leave a rare level's effect all but unshrunk.
+_LEAST_DUMMY_SCALE = 0.1
+_CHOOSING_ROWS, _CHOOSING_RARER = 100_000, 20_000  # at least, in all and of the rarer class
 
 
 def fit_model(
@@ -66,15 +69,19 @@ def fit_model(
         weights=counts,
     )
     limits, values = Limits(encoder, settings), encoder.values(table)
-    audited = audit(encoder, values, y)
+    audited = audit(encoder, values, y, settings.kinds or ())
 
     with single_threaded_blas():
-        cases = Cases.of(encoder, values, y, counts, judging)
+        cases = Cases.of(
+            encoder, values, y, counts, judging, _LEAST_DUMMY_SCALE * bool(settings.curves)
+        )
         del values
         everything = Likelihood(cases.design, cases.y, cases.counts)
+        choosing = _choosing_rows(everything, settings)
         search = _started(
-            cases, everything, settings, limits, lambda step: on_step(step, step.name(encoder))
+            cases, choosing, settings, limits, lambda step: on_step(step, step.name(encoder))
         )
+        on_all_rows = search.likelihood is everything
         add_given(search, cases, limits)
         finished, notes = add_selected(search, cases, limits, should_stop)
         if finished and _looks_back(settings):
@@ -89,6 +96,11 @@ def fit_model(
             search.restart(model, prior)
         point = search.finish(everything)
 
+        if choosing is not everything:
+            notes.append(
+                f"Terms were chosen on a sample of {len(choosing.y):,} distinct rows, to which the "
+                "gains and log-likelihoods of the path refer. All rows set their size."
+            )
         warnings += data_warnings(
             encoder, cases.design[: len(cases.margins.kinds)], settings.curves
         )
@@ -98,14 +110,14 @@ def fit_model(
             rows=len(y),
             positives=int(y.sum()),
             loglik=point.loglik,
-            linear_loglik=search.linear_loglik,
+            linear_loglik=search.linear_loglik * everything.cases / choosing.cases,
             path=tuple(search.path),
             stopped=not finished,
             warnings=tuple(warnings),
             notes=(*encoder.notes(), *notes),
             data_taus=kendall_taus(point.model, everything, point.model.edges),
             weight=None if counts is None else everything.cases,
-            same_for_tau=search.threshold.unchanged_within,
+            same_for_tau=search.threshold.unchanged_within if on_all_rows else None,
         )
         log_odds = _for_scoring(point.model, settings, everything.share)
         covariance = search.prior.uncertainty(point)
@@ -166,6 +178,15 @@ def _usable_rows(
     if validation_rows is not None and settings.validation_fraction:
         judging = np.isin(np.flatnonzero(usable), validation_rows)
     return table if usable.all() else table.iloc[usable], y[usable], counts, judging, warnings
+
+
+def _choosing_rows(everything: Likelihood, settings: Settings) -> Likelihood:
+    """Of a very long table, the sample that chooses the terms. What it misses moves no score."""
+    rarer = min(everything.y.sum(), len(everything.y) - everything.y.sum())
+    rows = max(_CHOOSING_ROWS, math.ceil(len(everything.y) * _CHOOSING_RARER / rarer))
+    if rows > len(everything.y) / 1.5 or settings.validation_fraction or settings.shrinkage == 0:
+        return everything
+    return everything.subset(slice(rows))
 
 
 def _started(

@@ -23,6 +23,8 @@ _KNOTS = 16
 _NUMBER_SHAPES, _LEVEL_SHAPES, _SCREENED_SHAPES = 6, 40, 12
 _MOST_WEIGHTS = 120
 _NEW_QUOTES = 4  # a step
+_DEPENDENCE_ROWS = 5_000
+_DEPENDENT_PAIRS, _DEPENDENT_CELLS = (10, 30), 200_000  # quoted at the start; pairs times rows
 _HOPEFUL = 0.35  # a pair is quoted if its rough gain is this share of what it would need
 _CHANCE_PER_LOG_RIVALS = 0.5
 _SLOT_VARIANCE = 2.0
@@ -135,6 +137,10 @@ class FreePairs(Source):
             quotes[pair] = Quote.of(state, free_pair(*map(self._shapes.__getitem__, pair)))
             gains[pair], self._spectra[pair] = quotes[pair].gain, quotes[pair].spectrum
 
+        if not self._spectra:
+            for pair in self._most_dependent(pairs):
+                quote(pair)
+                del hopes[pair]
         met_by = state.judge.threshold.met_by
         for rank, pair in enumerate(sorted(hopes, key=hopes.__getitem__, reverse=True)):
             hope, best = hopes[pair] / _HOPEFUL, max(gains.values(), default=-np.inf)
@@ -156,6 +162,19 @@ class FreePairs(Source):
         return pair_shapes(
             index, cases.encoder.columns[index], cases.values[:, index], cases.counts
         )
+
+    def _most_dependent(self, pairs: Sequence[Pair]) -> list[Pair]:
+        """The rough ranking fails for these: their columns' own effects absorb most of each
+        product, and what is left hides among the rest."""
+        basis = self._bases[0][:, :_DEPENDENCE_ROWS]
+        products = (basis @ basis.T).astype(float)
+        sizes = products.diagonal() + 1e-9
+        dependence = products**2 / np.outer(sizes, sizes)
+        for side in (0, 1):
+            dependence = np.add.reduceat(dependence, self._starts[:-1], axis=side)
+        rows = sum(own.shape[1] for own in self._bases.values())
+        most = np.clip(_DEPENDENT_CELLS // rows, *_DEPENDENT_PAIRS)
+        return sorted(pairs, key=lambda p: -dependence[self._place[p[0]], self._place[p[1]]])[:most]
 
     def _screened(self, state: State) -> tuple[Floats, Floats]:
         """The score of every product of two shapes, and each pair of columns' rough evidence."""

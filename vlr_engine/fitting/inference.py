@@ -77,6 +77,23 @@ def path_table(model: FittedModel) -> pd.DataFrame:
     )
 
 
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
+
+
+def _knowledge(model: FittedModel) -> list[str]:
+    """What the analyst brought to the fit."""
+    settings, lines = model.settings, []
+    if (weight := model.training.weight) is not None:
+        lines.append(f"With {settings.weight_kind} weights, the rows count as {weight:,.0f} cases")
+    if settings.prevalence is not None:
+        lines.append(f"Moved to a true share of positives of {settings.prevalence:.3g}")
+    for sign, verb in ((1, "falls"), (-1, "rises")):
+        if names := [name for name, own in settings.monotone.items() if own == sign]:
+            lines.append(f"The probability never {verb} with: {', '.join(names)}")
+    return lines
+
+
 def summary(model: FittedModel) -> str:
     training, (negative, positive) = model.training, model.outcome.labels
     coefficients = coefficient_table(model).iloc[:, :4]
@@ -84,9 +101,9 @@ def summary(model: FittedModel) -> str:
     lines = [
         f"Vine logistic regression: log-odds of {positive} (1) against {negative} (0)",
         f"{training.rows:,} rows, {training.positives:,} positive; "
-        f"log-likelihood {training.loglik:,.2f}; {len(model.log_odds.links)} edges"
-        + f" and {len(free)} free terms"
-        * bool(free),
+        f"log-likelihood {training.loglik:,.2f}; {_counted(len(model.log_odds.links), 'edge')}"
+        + (f" and {_counted(len(free), 'free term')}" if free else ""),
+        *_knowledge(model),
         "",
         "Coefficients, with 95% intervals",
         coefficients.to_string(float_format="{:.4g}".format, index_names=False),
@@ -98,6 +115,6 @@ def summary(model: FittedModel) -> str:
         lines += ["", f"Free terms: {', '.join(free)}"]
     if curved := [term.name for term in model.terms if term.kind == "curve"]:
         lines += ["", f"Curved: {', '.join(curved)}"]
-    if remarks := [*training.notes, *training.warnings]:
+    if remarks := [*model.notes, *model.warnings]:
         lines += ["", *remarks]
     return "\n".join(lines)

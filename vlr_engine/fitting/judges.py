@@ -17,6 +17,8 @@ _BEYOND_ANY_GAIN = 1e300
 _PER_LOG_ROWS = 3.0
 # How near the top a fit must come, in log-likelihood, when the decision is this many times as far.
 _HURRIED_TOLERANCES, _CLEARANCE = (10.0, 2.5, 0.5), 4
+_SOME_ROWS, _STEP_TOLERANCE_OF_SOME_ROWS = 2_000, 0.3  # the rest of the climb is predictable
+_UNDERESTIMATE = 1.25  # among many rows, a refit seldom gains more than this times the offer
 
 
 class Estimate(NamedTuple):
@@ -69,6 +71,10 @@ class Judge(ABC):
         """For the fits that decide on a term which seems to gain this much beyond its allowance."""
         return self.step_tolerance
 
+    def dismisses(self, estimate: float, allowance: float) -> bool:
+        """Whether a term that seems to gain this much is refused without a refit."""
+        return False
+
 
 class ByLikelihood(Judge):
     """The paper's rule."""
@@ -83,6 +89,8 @@ class ByPenalisedLikelihood(Judge):
     def __init__(self, threshold: Threshold, cases: float) -> None:
         super().__init__(threshold)
         self._cases = cases
+        if cases > _SOME_ROWS:
+            self.step_tolerance = _STEP_TOLERANCE_OF_SOME_ROWS
 
     def gain(self, before: Estimate, after: Estimate, occam: float) -> float:
         return penalised_gain(before, after) - occam
@@ -100,6 +108,10 @@ class ByPenalisedLikelihood(Judge):
                 ):
                     return tolerance
         return self.step_tolerance
+
+    def dismisses(self, estimate: float, allowance: float) -> bool:
+        hope = _UNDERESTIMATE * abs(estimate) - allowance
+        return self._cases > MANY_ROWS and not self.threshold.met_by(hope)
 
 
 class OnValidationRows(Judge):

@@ -1,15 +1,16 @@
 """The log-likelihood of y given x, with its gradient and Fisher information, block by block."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.fitting.information import Information
-from vlr_engine.fitting.workers import in_parallel, weighted_products
+from vlr_engine.fitting.workers import for_each_class, in_parallel, weighted_products
 from vlr_engine.model.axis import Profile
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Piece
@@ -18,10 +19,10 @@ from vlr_engine.model.structure import Argument
 from vlr_engine.model.vine import VinePass
 from vlr_engine.tables.weights import resampled
 
-BLOCK_ROWS = 25_000
-"""At most. Threads gain nothing on blocks of less than about 15,000."""
+BLOCK_ROWS = 50_000
+"""At most. Blocks are long, because threads gain nothing on short ones."""
 _BLOCK_CELLS = 3_000_000
-_ROUGH_CELLS = 200_000  # a larger Jacobian is held in single precision until the last step
+_LARGE_CELLS = 200_000  # of the Jacobian
 _HELD_ROWS = 60_000
 _HELD_CELLS = 25_000_000
 
@@ -47,6 +48,8 @@ class Point:
     blocks: list[Block]
     """Of the leading rows, held for screening and trials."""
     held_sums: tuple[float, Floats, Floats]
+    steps: dict[object, tuple[Floats, float]] = field(default_factory=dict, init=False)
+    """The plain scoring step from here under each prior, once it has been worked out."""
 
     def on_held_rows(self) -> "Point":
         return Point(self.model, *self.held_sums, self.blocks, self.held_sums)
@@ -57,6 +60,7 @@ class _Memory:
     """What stays the same from one evaluation of a held block to the next."""
 
     bases: dict[Piece, Floats] = field(default_factory=dict)
+    jacobians: dict[tuple[object, ...], Floats] = field(default_factory=dict)
     scores: tuple[dict[Profile, Scores], ...] = field(default_factory=lambda: ({}, {}))
     information: Information = field(default_factory=Information)
 
@@ -91,7 +95,7 @@ class Likelihood:
 
     def held_blocks(self, model: LogOdds) -> int:
         rows = min(_HELD_ROWS, _HELD_CELLS // model.strength_index(0))
-        return min(max(rows // (2 * self.rows[0].stop) * 2, 1), len(self.rows))
+        return min(max(round(rows / (2 * self.rows[0].stop)) * 2, 1), len(self.rows))
 
     def vine(
         self,
@@ -113,13 +117,20 @@ class Likelihood:
         Unless `exact`, a large model's information is only good enough to search with.
         """
         held = len(anchor.blocks) if anchor else self.held_blocks(model)
-        rough = not exact and model.size > 1 + len(model.slopes)
-        rough = rough and model.size * len(self.y) > _ROUGH_CELLS
-        precision = np.float32 if rough else np.float64
+        large = model.size * len(self.y) > _LARGE_CELLS
+        # Pieces always have a prior, which keeps the information far enough from singular.
+        single = large and bool(model.curves or (model.links and not exact))
+        precision = np.float32 if single else np.float64
         self._memories = {index: self._memories.get(index, _Memory()) for index in range(held)}
 
         def evaluate(index: int) -> tuple[Floats, Floats]:
             design, memory = self.design[:, self.rows[index]], self._memories.get(index, _Memory())
+            key = (precision, model.margins, *model.curves)
+            # With observed margins and no links, the model is linear in its parameters.
+            linear = bool(model.margins.observed) and not model.links
+            if linear and key in memory.jacobians:
+                jacobian = memory.jacobians[key]
+                return (model.vector.astype(jacobian.dtype) @ jacobian).astype(float), jacobian
             known = {p: basis for p, basis in memory.bases.items() if basis.dtype == precision}
             memory.bases = {
                 piece: known[piece] if piece in known else piece.basis_on(design, precision)
@@ -131,10 +142,11 @@ class Likelihood:
                 np.concatenate(list(memory.bases.values()), out=basis)
             eta = model.main_effects(design, basis, jacobian)
             self._add_links(model, index, range(len(model.links)), eta, jacobian)
+            memory.jacobians = {key: jacobian} if linear else {}
             return eta, jacobian
 
         count = held if anchor else len(self.rows)
-        return self._summed(model, evaluate, count, held, anchor, updating=rough)
+        return self._summed(model, evaluate, count, held, anchor, updating=large and not exact)
 
     def on_leading(self, point: Point, rows: int) -> tuple["Likelihood", Point]:
         """The same point on a sample, which lies within the first block."""
@@ -163,11 +175,17 @@ class Likelihood:
     def _add_links(
         self, model: LogOdds, block: int, links: Sequence[int], eta: Floats, jacobian: Floats
     ) -> None:
-        for label in (0, 1) if links else ():
-            vine = self.vine(model, block, label, links)
-            vine.add_values(eta)
-            vine.add_slopes(jacobian)
-            del vine  # so that the other class's pass can have its memory
+        def of_class(label: int) -> tuple[Floats, dict[int, Floats]]:
+            vine, values = self.vine(model, block, label, links), np.zeros(len(eta))
+            lines: dict[int, Any] = defaultdict(float)
+            vine.add_values(values)
+            vine.add_slopes(lines)
+            return values, lines
+
+        for values, lines in for_each_class(of_class, len(eta)) if links else ():
+            eta += values
+            for parameter, line in lines.items():
+                jacobian[parameter] += line
 
     def _summed(
         self,

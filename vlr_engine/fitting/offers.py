@@ -33,6 +33,11 @@ class State:
         return Expansion(self.point, self.prior)
 
     @cached_property
+    def variance(self) -> float:
+        """Σ p(1 − p) over the held rows: what the model leaves unexplained."""
+        return sum(float(block.weights.sum()) for block in self.point.blocks)
+
+    @cached_property
     def held_share(self) -> float:
         """Of the rows, those on which candidates are priced."""
         return self.likelihood.rows[len(self.point.blocks) - 1].stop / len(self.likelihood.y)

@@ -76,6 +76,15 @@ def scoring_step(
     point: Point, prior: Prior, damping: float = 0.0, bend: Floats | None = None
 ) -> tuple[Floats, float]:
     """The parameters after one step, and the gain that the quadratic expansion promises."""
+    if damping or (bend is not None and bend.any()):
+        return _step(point, prior, damping, bend)
+    if prior not in point.steps:
+        point.steps[prior] = _step(point, prior, 0.0, None)
+    vector, promised = point.steps[prior]
+    return vector.copy(), promised
+
+
+def _step(point: Point, prior: Prior, damping: float, bend: Floats | None) -> tuple[Floats, float]:
     model = point.model
     vector, (low, high) = model.vector, prior.bounds(model)
     precision = prior.diagonal(vector)

@@ -97,7 +97,7 @@ class _HeldRows:
     def gain(self, edge: Edge, copulas: Sequence[PairCopula]) -> float:
         """In the log-likelihood of y given x, from adding the edge and moving the intercept."""
         class0, class1 = (
-            copula.kernel(*(vine.scores[argument] for argument in edge.arguments))
+            copula.kernel(vine.scores[edge.arguments[0]], vine.scores[edge.arguments[1]])
             .where(vine.present(edge.variables))
             .log_density
             for copula, vine in zip(copulas, self._vines, strict=True)

@@ -14,11 +14,12 @@ from vlr_engine.arrays import Bools, Floats, Ints
 from vlr_engine.fitting.adjusted import Expansion
 from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.prior import Prior
-from vlr_engine.fitting.workers import in_parallel
+from vlr_engine.fitting.workers import for_each_class, in_parallel
 from vlr_engine.model.structure import Argument, Edge
 
 _MOST_PRICED, _FEWEST_PRICED = 48, 5
 _PRICING_BUDGET = 5_000_000  # candidates times cells of the Jacobian
+_SHORTEST_STEP = 0.4
 _BATCH_CELLS = 300_000  # candidates times rows
 _STALE = 0.8  # a Gram matrix is forgotten when the rows' weights have fallen to this share
 _MOST_TWIN_CORRELATION = 0.9995
@@ -48,6 +49,8 @@ class Lead:
     strengths: tuple[float, float]
     within: tuple[float, float]
     """The dependence within each class."""
+    reach: float = 0.0
+    """The mean square of the change in the log-odds."""
 
 
 def screen(likelihood: Likelihood, point: Point, prior: Prior, edges: Sequence[Edge]) -> list[Lead]:
@@ -80,13 +83,13 @@ class Screen:
         within, asked = strength_of(correlations), np.array([edge in wanted for edge in edges])
 
         # A column and its twin have no copula density.
-        chosen = np.flatnonzero(np.abs(correlations).min(axis=1) < _MOST_TWIN_CORRELATION)
+        chosen: Ints = np.flatnonzero(np.abs(correlations).min(axis=1) < _MOST_TWIN_CORRELATION)
         if len(chosen) > _MOST_PRICED:
             rough = rough_gains(point, scores)[*pairs[chosen].T]
             chosen = _highest(chosen, np.where(asked[chosen], np.inf, rough), _MOST_PRICED)
         mass = sum(float(block.weights.sum()) for block in point.blocks)
         self._grams = {e: own for e, own in self._grams.items() if mass > _STALE * own[1]}
-        known = chosen[[edges[i] in self._grams and not asked[i] for i in chosen]]
+        known = chosen[[edges[i] in self._grams and not asked[i] for i in chosen.tolist()]]
         cells = sum(block.jacobian.size for block in point.blocks)
         if len(known) > (affordable := max(_PRICING_BUDGET // cells, _FEWEST_PRICED)):
             score = _scores(expansion, scores, present, pairs[known])
@@ -97,12 +100,20 @@ class Screen:
             return []
 
         score, gram = _moments(expansion, scores, present, pairs[chosen])
-        self._grams |= {edges[i]: (own, mass) for i, own in zip(chosen, gram, strict=True)}
-        gains, strengths = _priced(prior, score, gram, within[chosen])
-        return [
-            Lead(edges[chosen[i]], float(gains[i]), tuple(strengths[i]), tuple(within[chosen[i]]))
-            for i in np.argsort(-gains, kind="stable")
+        self._grams |= {edges[i]: (own, mass) for i, own in zip(chosen.tolist(), gram, strict=True)}
+        found = [
+            Lead(
+                edges[i],
+                float(gain),
+                tuple(strengths),
+                tuple(within[i]),
+                float(reach) / (mass or 1),
+            )
+            for i, gain, strengths, reach in zip(
+                chosen, *_priced(prior, score, gram, within[chosen]), strict=True
+            )
         ]
+        return sorted(found, key=lambda lead: -lead.gain)
 
 
 def _highest(candidates: Ints, gains: Floats, count: int) -> Ints:
@@ -117,12 +128,15 @@ def argument_scores(
     def of_block(index: int) -> Floats:
         jacobian = point.blocks[index].jacobian
         scores = np.empty((2, len(arguments), jacobian.shape[1]), jacobian.dtype)
-        for label in (0, 1):
+
+        def fill(label: int) -> None:
             vine = likelihood.vine(point.model, index, label, [], arguments)
             for place, (variable, given) in enumerate(arguments):
                 scores[label, place] = vine.scores[variable, given].z
                 if (present := vine.present((variable, *given))) is not None:
                     scores[label, place] *= present
+
+        for_each_class(fill, jacobian.shape[1])
         return scores
 
     return list(in_parallel(of_block, range(len(point.blocks))))
@@ -243,8 +257,8 @@ def _moments(
     return score, gram
 
 
-def _priced(prior: Prior, score: Floats, gram: Floats, within: Floats) -> tuple[Floats, Floats]:
-    """Each candidate's best gain, and the (candidates, 2) strengths that bring it."""
+def _priced(prior: Prior, score: Floats, gram: Floats, within: Floats) -> tuple[Floats, ...]:
+    """Each candidate's best gain, the (candidates, 2) strengths that bring it, and its reach."""
     # One grid about independence, one about the dependence within the classes.
     around = within[:, :, None] + _OFFSETS
     strengths = np.concatenate([np.broadcast_to(_OFFSETS, around.shape), around], axis=2)
@@ -255,7 +269,11 @@ def _priced(prior: Prior, score: Floats, gram: Floats, within: Floats) -> tuple[
     quarter = rho * np.array([[-0.25], [0.25]])
     coefficients = np.stack([quarter / (1 + rho), quarter / (rho - 1)], axis=2)
     coefficients = coefficients.reshape(len(score), 4, -1)
-    gains = ((score[:, :, None] - 0.5 * gram @ coefficients) * coefficients).sum(axis=1)
+    rise = (score[:, :, None] * coefficients).sum(axis=1)
+    reach = (gram @ coefficients * coefficients).sum(axis=1)
+    # The expansion overrates the harm of a long step, and a leashed copula cannot take a short one.
+    length = np.clip(rise / (reach + 1e-9), _SHORTEST_STEP, 1) if prior.describes else 1
+    gains = length * (rise - 0.5 * length * reach)
     gains -= prior.link_penalty(((strengths - within[:, :, None]) ** 2).sum(axis=1))
     best, each = gains.argmax(axis=1), np.arange(len(score))
-    return gains[each, best], strengths[each, :, best]
+    return gains[each, best], strengths[each, :, best], reach[each, best]

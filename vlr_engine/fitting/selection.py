@@ -57,6 +57,7 @@ class Search:
         self.likelihood, self.settings, self._on_step = likelihood, settings, on_step
         self.threshold = Threshold(settings.threshold(likelihood.cases))
         self._judge = judges.judge_for(settings, self.threshold, likelihood, validation)
+        self._state: State | None = None
         self._shapes: ColumnShapes | None = None
         self._shape_bars: dict[Piece, float] = {}
         self._selected: dict[Piece | Edge, tuple[int, float]] = {}  # its step, and its allowance
@@ -79,13 +80,19 @@ class Search:
         for _ in range(_FIRST_ADAPTATIONS):
             self.prior = self.prior.adapted(self.point)
             self._converge()
-        self._bends = [piece for piece in self.point.model.curves if isinstance(piece, Curve)]
+        curves = [piece for piece in self.point.model.curves if isinstance(piece, Curve)]
+        # A given piece may show its worth only once the interactions are in.
+        self._bends = [piece for piece in curves if piece not in (pieces or {})]
         self.drop_bends()
+        self._bends = curves
         self.linear_loglik = self.point.loglik
 
     @property
     def state(self) -> State:
-        return State(self.likelihood, self.point, self.prior, self._judge)
+        known = self._state
+        if not (known and known.point is self.point and known.prior is self.prior):
+            known = self._state = State(self.likelihood, self.point, self.prior, self._judge)
+        return known
 
     def follow_columns(self, shapes: ColumnShapes) -> None:
         """From now on, a column's own shape is settled before any interaction may patch it."""
@@ -194,6 +201,10 @@ class Search:
             self._move_to(after)
 
     def _decide(self, offer: Offer) -> bool:
+        if self._judge.dismisses(gain := offer.gain / self.state.held_share, offer.allowance):
+            needed = self.threshold.tau + offer.allowance
+            self._note(offer, offer.model, gain, needed, self.point.loglik + gain, kept=False)
+            return False
         after, gain = self._refitted(offer)
         kept = self.threshold.met_by(gain - offer.allowance)
         if kept:
@@ -222,13 +233,16 @@ class Search:
     def _record(
         self, offer: Offer, after: Estimate, gain: float, needed: float, kept: bool
     ) -> None:
-        link = None if offer.pair else after.point.model.links[-1]
-        self.path.append(
-            Step(link, gain, needed, offer.rivals, after.point.loglik, kept, offer.pair)
-        )
         if kept:
             self._move_to(after)
             self._add_shapes()
+        self._note(offer, after.point.model, gain, needed, after.point.loglik, kept)
+
+    def _note(
+        self, offer: Offer, model: LogOdds, gain: float, needed: float, loglik: float, kept: bool
+    ) -> None:
+        link = None if offer.pair else model.links[-1]
+        self.path.append(Step(link, gain, needed, offer.rivals, loglik, kept, offer.pair))
         self._on_step(self.path[-1])
 
     def _move_to(self, estimate: Estimate) -> None:

@@ -15,7 +15,9 @@ from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Curve
 from vlr_engine.tables.columns import Column
 
-_HEAD_START = 2.0  # in evidence, for being the easiest to read
+# In evidence, for being the easiest to read: over a curve, and over a line in the normal scores.
+_HEAD_STARTS = np.array([1.0, 2.0])
+_FAR_OUTLIER = np.array([-0.5, -0.5])  # with one, a line is the riskier reading and starts behind
 _FARTHEST = 30.0  # standard deviations; beyond that a few rows would set the slope
 
 
@@ -31,7 +33,7 @@ def straightened(
             mean, scale = mean_and_scale(plain.features(cases.values[:, index])[0], cases.counts)
             values, scores = np.array(column.transform)
             heights = (values - mean) / scale
-            if np.abs(heights).max() < _FARTHEST and far_outlier(column) is None:
+            if np.abs(heights).max() < _FARTHEST:
                 knots = (scores - cases.margins.means[feature]) / cases.margins.scales[feature]
                 rival = Curve(feature, knots, heights[None])
                 lines[index] = len(model.curves), plain, mean, scale
@@ -41,6 +43,9 @@ def straightened(
 
     posterior = Posterior(likelihood.at(model), prior)
     columns, slopes = list(encoder.columns), {}
+    # Where nearly all columns bend, a straight one is believed less readily.
+    bent = len({piece.columns(encoder) for piece in point.model.curves} & {(j,) for j in lines})
+    doubt = max(np.log((bent + 0.5) / (len(lines) - bent + 1)) - 1, 0)
     for index, (piece, *_) in lines.items():
         line, slope = posterior.of_piece(piece), np.array([1 + encoder.features_of[index][0]])
         shapes = [
@@ -53,7 +58,8 @@ def straightened(
             posterior.evidence(np.concatenate(without))
             for without in ([slope, *shapes], [line], [line, *shapes])
         )
-        if straight < min(curved[0], curved[1] + _HEAD_START):
+        starts = _FAR_OUTLIER if far_outlier(encoder.columns[index]) is not None else _HEAD_STARTS
+        if straight + doubt < min(curved + starts):
             posterior.remove(np.concatenate([slope, *shapes]))
             slopes[index] = line
         else:

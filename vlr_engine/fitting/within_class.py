@@ -37,7 +37,7 @@ def kendall_taus(
     arguments = {argument for edge in edges for argument in edge.arguments}
     taus = np.zeros((len(edges), 2))
     for label in (0, 1) if edges else ():
-        design = likelihood.design[:, likelihood.class_rows(label, _CLASS_ROWS)]
+        design = likelihood.design.take(likelihood.class_rows(label, _CLASS_ROWS), axis=1)
         vine = VinePass(model, design, label, [], arguments)
         for index, edge in enumerate(edges):
             rows = _rows(vine.present(edge.variables))

@@ -18,6 +18,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 8  # beyond this the threads mostly wait for the interpreter
+_LONG_ROWS = 20_000
 _WORTH_TWO_THREADS = 20_000_000  # multiplications
 _thread = threading.local()
 
@@ -82,6 +83,11 @@ def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterat
         return
     with ThreadPoolExecutor(_cores(), initializer=lambda: setattr(_thread, "works", True)) as pool:
         yield from pool.map(work, items)
+
+
+def for_each_class(work: Callable[[int], Result], rows: int) -> list[Result]:
+    """The work of class 0 and of class 1, on this many rows each."""
+    return list(in_parallel(work, (0, 1)) if rows >= _LONG_ROWS else map(work, (0, 1)))
 
 
 def weighted_products(left: Floats | None, weights: Floats, right: Floats) -> Floats:

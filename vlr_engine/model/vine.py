@@ -95,7 +95,7 @@ class VinePass:
         for index in sorted(self._terms):
             (np.add if self._label else np.subtract)(eta, self.kernels[index].log_density, out=eta)
 
-    def add_slopes(self, jacobian: Floats) -> None:
+    def add_slopes(self, jacobian: Floats | dict[int, Floats]) -> None:
         """Add this class's part of Σ g over `terms` to the (parameters, rows) Jacobian."""
         model, sign = self._model, 2 * self._label - 1
         pulls: dict[Argument, Floats] = {}  # the sum's derivative with respect to each score
