@@ -1,55 +1,122 @@
-"""Test scores at the default settings, and the coverage of intervals.
+"""Test scores with no tuning, and the coverage of intervals.
 
 python -m benchmarks.accuracy tables FOLDER
 python -m benchmarks.accuracy ionosphere FOLDER
+python -m benchmarks.accuracy directions FOLDER
+python -m benchmarks.accuracy hmeq FOLDER
 python -m benchmarks.accuracy simulated
 python -m benchmarks.accuracy coverage
 """
 
 import argparse
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit
-from sklearn.linear_model import LogisticRegression
+from sklearn.cluster import DBSCAN
 from sklearn.metrics import log_loss, roc_auc_score
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.model_selection import GroupShuffleSplit, StratifiedShuffleSplit
+from sklearn.neighbors import NearestNeighbors
 
+from benchmarks import peers
 from benchmarks.markdown import print_table
-from benchmarks.public_tables import TABLES, splits
+from benchmarks.public_tables import TABLES, splits, whole
 from vlr_engine import FitWarning, VineLogisticRegression
 from vlr_engine.evaluating.simulation import MODELS, STRENGTHS, simulate
 
+Flexible = partial(VineLogisticRegression, curves=True, pairs="all")
+
 
 def tables(options: argparse.Namespace) -> None:
-    results = {}
-    for name, peers in TABLES.items():
+    known, results, distances = peers.results(), {}, []
+    for name in TABLES:
+        boosting, ebm = known.loc["boosting", name], known.loc["ebm", name]
         found = []
         for X, X_test, y, y_test in splits(options.folder, name):
-            default, curved = (VineLogisticRegression(curves=c).fit(X, y) for c in (False, True))
-            encoder = default.model_.encoder
-            train, test = (encoder.features(encoder.values(rows)).T for rows in (X, X_test))
-            logistic = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
-            predictions = (
-                logistic.fit(train, y).decision_function(test),
-                default.decision_function(X_test),
-                curved.decision_function(X_test),
-            )
-            aucs = [roc_auc_score(y_test, each) for each in predictions]
-            edges = len(default.edges_), len(curved.edges_), peers.ebm_terms - X.shape[1]
-            found.append([*aucs, peers.boosting_auc, peers.ebm_auc, *edges])
+            models = VineLogisticRegression(tau=np.inf), VineLogisticRegression(), Flexible()
+            predictions = [model.fit(X, y).predict_proba(X_test)[:, 1] for model in models]
+            aucs = [*(roc_auc_score(y_test, p) for p in predictions), boosting.auc, ebm.auc]
+            losses = log_loss(y_test, predictions[-1]), ebm.log_loss
+            found.append([*aucs, *losses, len(models[-1].interactions_), ebm.interactions])
+            for edge, taus in zip(
+                models[-1].edges_, models[-1].model_.training.data_taus, strict=True
+            ):
+                distances += [edge.class0.kendall_tau - taus[0], edge.class1.kendall_tau - taus[1]]
         results[name] = np.mean(found, axis=0)
     results["Mean"] = np.mean(list(results.values()), axis=0)
     print_table(
-        "Test AUC on seven public tables",
-        ["Table", "Logistic", "Default", "Curves", "Boosting", "EBM"]
-        + [f"Interactions, {model}" for model in ("default", "curves", "EBM")],
+        "Test AUC, log-loss and interactions on sixteen public tables",
         [
-            [name, *(f"{auc:.3f}" for auc in row[:5]), *(f"{count:.1f}" for count in row[5:])]
+            *("Table", "Logistic", "The paper's", "Flexible", "Boosting", "EBM"),
+            *("Log-loss: flexible", "EBM", "Interactions: flexible", "EBM"),
+        ],
+        [
+            [
+                name,
+                *(f"{score:.{3 + (name == 'Mean')}f}" for score in row[:7]),
+                *(f"{count:.1f}" for count in row[7:]),
+            ]
             for name, row in results.items()
         ],
+    )
+    near = int((np.abs(distances) <= 0.15).sum())
+    print(f"{near} of {len(distances)} copulas lie within 0.15 of the data's Kendall's tau.")
+
+
+def directions(options: argparse.Namespace) -> None:
+    """heloc, with each of its five weightiest columns held to the way that it mostly points."""
+    rows = []
+    for title, make in (("The paper's", VineLogisticRegression), ("Flexible", Flexible)):
+        found = []
+        for X, X_test, y, y_test in splits(options.folder, "heloc", 3):
+            free = make().fit(X, y)
+            effects = free.explain(X, by="effect").contributions[list(X)]
+            signs = {
+                name: int(np.sign(X[name].where(X[name] >= 0).corr(effects[name], "spearman")))
+                for name in effects.abs().mean().nlargest(5).index
+            }
+            bound = make(monotone=signs).fit(X, y)
+            found.append(
+                [roc_auc_score(y_test, m.decision_function(X_test)) for m in (free, bound)]
+            )
+        free_auc, bound_auc = np.mean(found, axis=0)
+        rows.append([title, f"{free_auc:.4f}", f"{bound_auc:.4f}"])
+    print_table("heloc, test AUC, mean of 3 splits", ["Model", "Free", "Five directions"], rows)
+
+
+def hmeq(options: argparse.Namespace) -> None:
+    """Whether the peers' lead comes from near-copies of a borrower on both sides of the split."""
+    X, y = whole(options.folder, "hmeq")
+    traits = X[["MORTDUE", "VALUE", "YOJ", "CLAGE", "CLNO"]]
+    places = pd.get_dummies(X[["JOB", "REASON"]], dtype=float).join(
+        ((traits - traits.mean()) / traits.std()).fillna(0)
+    )
+    groups = DBSCAN(eps=0.3, min_samples=1).fit_predict(places)
+    copied = pd.Series(np.bincount(groups)[groups] > 2).groupby(y).mean()
+    print(f"With two or more near-copies: {copied[0]:.0%} of good loans, {copied[1]:.0%} of bad.")
+    rows, X = [], peers.with_categories(X)
+    for title, splitter in (
+        ("At random", StratifiedShuffleSplit(3, test_size=0.25, random_state=0)),
+        ("Near-copies kept together", GroupShuffleSplit(3, test_size=0.25, random_state=0)),
+    ):
+        found = []
+        for train, test in splitter.split(X, y, groups):
+            scores = [
+                NearestNeighbors().fit(places.iloc[train]).kneighbors(places.iloc[test])[0][:, 0]
+            ]
+            for model in (peers.boosting(), Flexible()):
+                scores.append(
+                    model.fit(X.iloc[train], y.iloc[train]).decision_function(X.iloc[test])
+                )
+            found.append([roc_auc_score(y.iloc[test], score) for score in scores])
+        rows.append([title, *(f"{auc:.3f}" for auc in np.mean(found, axis=0))])
+    print_table(
+        "hmeq, test AUC, mean of 3 splits",
+        ["Split", "Distance to the nearest training row", "Boosting", "Flexible"],
+        rows,
     )
 
 
@@ -69,25 +136,38 @@ def ionosphere(options: argparse.Namespace) -> None:
 def simulated(options: argparse.Namespace) -> None:
     rows = []
     for strength in STRENGTHS:
-        gaps = []
         for number in MODELS:
             test = simulate(number, 10_000, strength=strength, seed=10_000)
             best, true = roc_auc_score(test.y, test.log_odds), {edge.key for edge in test.edges}
             found = []
             for seed in range(100, 100 + options.replications):
                 draw = simulate(number, 500, strength=strength, seed=seed)
-                model = VineLogisticRegression().fit(draw.X, draw.y)
-                edges = {edge.key for edge in model.model_.log_odds.edges}
-                auc = roc_auc_score(test.y, model.decision_function(test.X))
-                found.append([best - auc, len(edges & true), len(edges - true)])
-            gap, right, wrong = np.mean(found, axis=0)
-            gaps.append(gap)
-            shown = f"{best:.3f}", f"{gap:.3f}", f"{right:.1f} of {len(true)}", f"{wrong:.2f}"
-            rows.append([f"{number}, {strength}", *shown])
-        rows.append([f"Mean, {strength}", "", f"{np.mean(gaps):.3f}", "", ""])
+                paper, flexible = (
+                    m.fit(draw.X, draw.y) for m in (VineLogisticRegression(), Flexible())
+                )
+                edges = {edge.key for edge in paper.model_.log_odds.edges}
+                gaps = [
+                    best - roc_auc_score(test.y, m.decision_function(test.X))
+                    for m in (paper, flexible)
+                ]
+                counts = (
+                    len(edges & true),
+                    len(edges - true),
+                    len(flexible.edges_),
+                    len(flexible.interactions_),
+                )
+                found.append([*gaps, *counts])
+            gap, own_gap, right, wrong, copulas, terms = np.mean(found, axis=0)
+            shown = f"{gap:.3f}", f"{right:.1f} of {len(true)}", f"{wrong:.1f}", f"{own_gap:.3f}"
+            rows.append(
+                [f"{number}, {strength}", f"{best:.3f}", *shown, f"{copulas:.1f} of {terms:.1f}"]
+            )
     print_table(
         f"Simulated, 500 rows by 8 columns, {options.replications} data sets",
-        ["Model", "True model's AUC", "Our gap", "True edges found", "Other edges"],
+        [
+            *("Model", "True AUC", "The paper's: gap", "True edges", "Others"),
+            *("Flexible: gap", "Copulas among its interactions"),
+        ],
         rows,
     )
 
@@ -118,7 +198,11 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", FitWarning)
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     commands = parser.add_subparsers(required=True)
-    for run, replications in ((tables, 0), (ionosphere, 0), (simulated, 30), (coverage, 100)):
+    for run, replications in (
+        *((run, 0) for run in (tables, ionosphere, directions, hmeq)),
+        (simulated, 30),
+        (coverage, 100),
+    ):
         command = commands.add_parser(run.__name__)
         command.set_defaults(run=run)
         if replications:

@@ -1,12 +1,13 @@
 """Wall time and memory. Run on an otherwise idle machine.
 
 python -m benchmarks.speed boosting
-python -m benchmarks.speed ebm FOLDER     needs the "benchmarks" extra
+python -m benchmarks.speed ebm FOLDER
 python -m benchmarks.speed rows           Linux only
 python -m benchmarks.speed scoring        Linux only
 """
 
 import argparse
+import os
 import re
 import tempfile
 import time
@@ -19,8 +20,9 @@ from pathlib import Path
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
+from benchmarks import peers
 from benchmarks.markdown import print_table
-from benchmarks.public_tables import splits
+from benchmarks.public_tables import TABLES, splits
 from vlr_engine import FitWarning, VineLogisticRegression, load, read_table
 from vlr_engine.evaluating.simulation import simulate
 
@@ -51,15 +53,21 @@ def boosting(options: argparse.Namespace) -> None:
 
 
 def ebm(options: argparse.Namespace) -> None:
-    from interpret.glassbox import ExplainableBoostingClassifier
-
-    rows = []
-    for name in ("magic_gamma", "taiwan_credit_default", "smoking"):
-        X, _, y, _ = next(splits(options.folder, name))
-        ours = [seconds(VineLogisticRegression(curves=c).fit, X, y) for c in (False, True)]
-        theirs = seconds(ExplainableBoostingClassifier().fit, X, y)
-        rows.append([name, f"{theirs:.0f}", *(f"{own:.1f} ({theirs / own:.0f}×)" for own in ours)])
-    print_table("Against EBM at its defaults", ["Table", "EBM, s", "Default, s", "Curves, s"], rows)
+    """The flexible model on the first split of each table. EBM's times are those of peers.csv."""
+    known, rows, gains = peers.results(), [], []
+    for name in TABLES:
+        X, X_test, y, _ = next(splits(options.folder, name))
+        rival = HistGradientBoostingClassifier(early_stopping=False)
+        ours = seconds(VineLogisticRegression(curves=True, pairs="all").fit, X, y)
+        boosted = np.median([seconds(rival.fit, peers.with_categories(X), y) for _ in range(3)])
+        gains.append((theirs := known.seconds["ebm", name]) / ours)
+        shown = f"{ours:.2f}", f"{boosted:.2f}", f"{ours / boosted:.1f}", f"{theirs:.0f}"
+        rows.append([name, f"{len(X) + len(X_test):,}", *shown, f"{gains[-1]:.0f}"])
+    print_table(
+        f"The flexible model, at the median {np.median(gains):.0f} times faster than EBM",
+        ["Table", "Rows", "Ours, s", "Boosting, s", "Ours ÷ boosting", "EBM, s", "EBM ÷ ours"],
+        rows,
+    )
 
 
 def measured(work: Callable[[], object]) -> tuple[float, float]:
@@ -78,10 +86,13 @@ def in_fresh_process(work: Callable, *arguments: object) -> tuple:
         return pool.submit(work, *arguments).result()
 
 
-def fit_stored(path: Path) -> tuple[float, float, int]:
-    stored, model = np.load(path), VineLogisticRegression()
+def fit_stored(path: Path, cores: int, flexible: bool) -> tuple[float, float, int, np.ndarray]:
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+    stored = np.load(path)
+    model = VineLogisticRegression(curves=flexible, pairs="all" if flexible else "copula")
     X, y = stored["X"], stored["y"]
-    return *measured(lambda: model.fit(X, y)), len(model.edges_)
+    taken, memory = measured(lambda: model.fit(X, y))
+    return taken, memory, len(model.interactions_), model.decision_function(X[:1000])
 
 
 def rows(options: argparse.Namespace) -> None:
@@ -89,11 +100,13 @@ def rows(options: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for n in (10_000, 100_000, 1_000_000):
             np.savez(path := Path(folder, "rows.npz"), X=draw.X[:n], y=draw.y[:n])
-            taken, memory, edges = in_fresh_process(fit_stored, path)
-            table.append([f"{n:,}", f"{taken:.1f}", edges, f"{taken / edges:.2f}", f"{memory:.0f}"])
+            alone, *_, scores = in_fresh_process(fit_stored, path, 1, options.flexible)
+            taken, memory, terms, same = in_fresh_process(fit_stored, path, 2, options.flexible)
+            shown = f"{taken:.1f}", f"{alone:.1f}", f"{alone / taken:.2f}", (scores == same).all()
+            table.append([f"{n:,}", *shown, terms, f"{memory:.0f}"])
     print_table(
         "More rows, simulated Model 4 with 20 columns",
-        ["Rows", "Seconds", "Edges", "Seconds an edge", "MB beyond the table"],
+        ["Rows", "Two cores, s", "One, s", "Ratio", "Same scores", "Interactions", "MB"],
         table,
     )
 
@@ -131,5 +144,7 @@ if __name__ == "__main__":
         command.set_defaults(run=run)
         if run is ebm:
             command.add_argument("folder", type=Path)
+        if run is rows:
+            command.add_argument("--flexible", action="store_true")
     arguments = parser.parse_args()
     arguments.run(arguments)
