@@ -1,5 +1,5 @@
 """The dashboard's entry point: `streamlit run app.py`."""
 
-from pages.parts.frame import show_dashboard
+from pages.shared.frame import show_dashboard
 
 show_dashboard()

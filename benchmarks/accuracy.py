@@ -25,7 +25,7 @@ from benchmarks import peers
 from benchmarks.markdown import print_table
 from benchmarks.public_tables import TABLES, splits, whole
 from vlr_engine import FitWarning, VineLogisticRegression
-from vlr_engine.evaluating.simulation import MODELS, STRENGTHS, simulate
+from vlr_engine.simulating.paper_models import MODELS, STRENGTHS, simulate
 
 Flexible = partial(VineLogisticRegression, curves=True, pairs="all")
 

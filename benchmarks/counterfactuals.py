@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from vlr_engine.evaluating.examples import EXAMPLES
+from vlr_engine.examples import EXAMPLES
 from vlr_engine.explaining.counterfactuals import counterfactuals
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import Settings

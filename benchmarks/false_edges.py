@@ -12,10 +12,10 @@ import pandas as pd
 from benchmarks.markdown import print_table
 from vlr_engine.evaluating.metrics import AUC, scores
 from vlr_engine.evaluating.parallel import run_all
-from vlr_engine.evaluating.simulation import STRENGTHS, Strength
-from vlr_engine.evaluating.study import Plan, recovery
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import Settings
+from vlr_engine.simulating.paper_models import STRENGTHS, Strength
+from vlr_engine.simulating.study import Plan, recovery
 
 ROWS = 500
 PAPER = Plan().settings

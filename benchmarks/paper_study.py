@@ -22,10 +22,10 @@ from vlr_engine.evaluating.held_out import rival_features
 from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, scores
 from vlr_engine.evaluating.parallel import run_all
 from vlr_engine.evaluating.rivals import LOGISTIC, PAPER_RIVALS, VINE, logistic_regression
-from vlr_engine.evaluating.study import MAIN_TAU, TAUS, TRUTH, Plan, run_study, summarise
 from vlr_engine.evaluating.terms import named_edges
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import SCREENINGS, Settings
+from vlr_engine.simulating.study import MAIN_TAU, TAUS, TRUTH, Plan, run_study, summarise
 
 METHODS = [VINE, *PAPER_RIVALS]
 SHRUNK = "Vine with shrinkage"

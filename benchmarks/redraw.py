@@ -14,10 +14,10 @@ from dataclasses import replace
 import numpy as np
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.workspace import example_data, fitted
-from vlr_engine.evaluating.loan_book import loan_book
+from pages.state.workspace import example_data, fitted
 from vlr_engine.model.settings import GivenEdge, Settings
 from vlr_engine.paths import DASHBOARD
+from vlr_engine.simulating.loan_book import loan_book
 
 SIZES = (1_000, 100_000)
 SECTIONS = ("Why", "Combinations", "What if", "What would change it", "Similar cases")

@@ -24,7 +24,7 @@ from benchmarks import peers
 from benchmarks.markdown import print_table
 from benchmarks.public_tables import TABLES, splits
 from vlr_engine import FitWarning, VineLogisticRegression, load, read_table
-from vlr_engine.evaluating.simulation import simulate
+from vlr_engine.simulating.paper_models import simulate
 
 
 def seconds(work: Callable, *arguments: object) -> float:

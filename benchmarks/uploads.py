@@ -14,7 +14,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import LAPTOP, Tab, launch_chromium, running_server
-from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.simulating.loan_book import loan_book
 from vlr_engine.tables.export import to_csv
 
 SETTLING = 5  # the first uploads also load code and fill the allocators' pools

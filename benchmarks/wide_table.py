@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import uploads
+from pages.shared import uploads
 from vlr_engine.paths import DASHBOARD
 from vlr_engine.tables.export import to_csv
 from vlr_engine.tables.reading import Reading, ReadOptions, read_file

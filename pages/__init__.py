@@ -1,1 +1,21 @@
-"""One script for each page of the dashboard; what they share is in `parts`."""
+"""One script for each page of the dashboard, built from `sections`, `shared` and `state`."""
+
+from vlr_engine.moved import keep_importable
+
+keep_importable(
+    {
+        "pages.parts": "pages.shared",
+        "pages.parts.data": "pages.sections.data",
+        "pages.parts.evaluation": "pages.sections.evaluate",
+        "pages.parts.evaluation.rows": "pages.shared.judged_rows",
+        "pages.parts.explain": "pages.sections.explain",
+        "pages.parts.fit": "pages.sections.fit",
+        "pages.parts.lessons": "pages.sections.learn",
+        "pages.parts.model": "pages.sections.model",
+        "pages.parts.score": "pages.sections.score",
+        "pages.parts.sections": "pages.shared.section_picker",
+        "pages.parts.studies": "pages.sections.study",
+        "pages.parts.visitor": "pages.state.visitor",
+        "pages.parts.workspace": "pages.state.workspace",
+    }
+)

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from pages.parts import project_file
-from pages.parts.data import columns, findings, source, usage, words
-from pages.parts.fitting import start_fit
-from pages.parts.frame import open_page
-from pages.parts.sections import section_picker
-from pages.parts.uploads import table_upload
-from pages.parts.widgets import plain
-from pages.parts.workspace import current_workspace
-from vlr_engine.evaluating.examples import EXAMPLES
+from pages.sections.data import columns, findings, source, usage, words
+from pages.shared import project_file
+from pages.shared.fitting import start_fit
+from pages.shared.frame import open_page
+from pages.shared.section_picker import section_picker
+from pages.shared.uploads import table_upload
+from pages.shared.widgets import plain
+from pages.state.workspace import current_workspace
+from vlr_engine.examples import EXAMPLES
 
 open_page()
 workspace = current_workspace()

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from pages.parts.evaluation import folds, groups, kept_fits, scores, stability, threshold
-from pages.parts.fitting import model_notice
-from pages.parts.frame import open_page
-from pages.parts.sections import titled_sections
-from pages.parts.workspace import current_workspace
+from pages.sections.evaluate import folds, groups, kept_fits, scores, stability, threshold
+from pages.shared.fitting import model_notice
+from pages.shared.frame import open_page
+from pages.shared.section_picker import titled_sections
+from pages.state.workspace import current_workspace
 
 SECTIONS = {
     "Scores": scores.show,

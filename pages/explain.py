@@ -4,22 +4,22 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts.access import allows, is_presented
-from pages.parts.explain.changes import SECTION_KEY, WHAT_IF, current_limits, show_changes
-from pages.parts.explain.combinations import show_combinations
-from pages.parts.explain.picker import row_picker, source_switch
-from pages.parts.explain.similar import show_similar
-from pages.parts.explain.subject import current_subject
-from pages.parts.explain.typed import is_typing, show_form, typing_switch
-from pages.parts.explain.verdict import show_verdict
-from pages.parts.explain.what_if import show_what_if
-from pages.parts.explain.why import show_why
-from pages.parts.fitting import model_notice
-from pages.parts.frame import open_page
-from pages.parts.reports import report_button
-from pages.parts.sections import section_picker
-from pages.parts.widgets import remembered
-from pages.parts.workspace import current_workspace
+from pages.sections.explain.changes import SECTION_KEY, WHAT_IF, current_limits, show_changes
+from pages.sections.explain.combinations import show_combinations
+from pages.sections.explain.picker import row_picker, source_switch
+from pages.sections.explain.similar import show_similar
+from pages.sections.explain.subject import current_subject
+from pages.sections.explain.typed import is_typing, show_form, typing_switch
+from pages.sections.explain.verdict import show_verdict
+from pages.sections.explain.what_if import show_what_if
+from pages.sections.explain.why import show_why
+from pages.shared.fitting import model_notice
+from pages.shared.frame import open_page
+from pages.shared.reports import report_button
+from pages.shared.section_picker import section_picker
+from pages.shared.widgets import remembered
+from pages.state.access import allows, is_presented
+from pages.state.workspace import current_workspace
 from vlr_engine.report import row_report
 
 SECTIONS = {

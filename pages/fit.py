@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from pages.parts.fit import result, settings, tuning
-from pages.parts.fitting import FIT_JOB, follows_controls, model_notice, start_fit
-from pages.parts.frame import open_page
-from pages.parts.jobs import is_running
-from pages.parts.sections import section_picker
-from pages.parts.widgets import plain
-from pages.parts.workspace import current_workspace
+from pages.sections.fit import result, settings, tuning
+from pages.shared.fitting import FIT_JOB, follows_controls, model_notice, start_fit
+from pages.shared.frame import open_page
+from pages.shared.jobs import is_running
+from pages.shared.section_picker import section_picker
+from pages.shared.widgets import plain
+from pages.state.workspace import current_workspace
 
 open_page()
 workspace = current_workspace()

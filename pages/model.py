@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from pages.parts import model_file, project_file
-from pages.parts.access import is_presented
-from pages.parts.fitting import model_notice
-from pages.parts.frame import open_page
-from pages.parts.model import coefficients, editing, effects, vine
-from pages.parts.reports import model_report_button
-from pages.parts.sections import titled_sections
-from pages.parts.workspace import current_workspace
+from pages.sections.model import coefficients, editing, effects, vine
+from pages.shared import model_file, project_file
+from pages.shared.fitting import model_notice
+from pages.shared.frame import open_page
+from pages.shared.reports import model_report_button
+from pages.shared.section_picker import titled_sections
+from pages.state.access import is_presented
+from pages.state.workspace import current_workspace
 
 open_page()
 workspace = current_workspace()

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from pages.parts import model_file
-from pages.parts.fitting import model_notice
-from pages.parts.frame import open_page
-from pages.parts.score import drift, results, rows
-from pages.parts.sections import section_picker
-from pages.parts.uploads import table_upload
-from pages.parts.widgets import bullets
-from pages.parts.workspace import current_workspace
+from pages.sections.score import drift, results, rows
+from pages.shared import model_file
+from pages.shared.fitting import model_notice
+from pages.shared.frame import open_page
+from pages.shared.section_picker import section_picker
+from pages.shared.uploads import table_upload
+from pages.shared.widgets import bullets
+from pages.state.workspace import current_workspace
 
 open_page()
 workspace = current_workspace()

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from pages.parts.frame import open_page
-from pages.parts.sections import titled_sections
-from pages.parts.studies import drawing, running
+from pages.sections.study import drawing, running
+from pages.shared.frame import open_page
+from pages.shared.section_picker import titled_sections
 
 SECTIONS = {"Draw a table": drawing.show, "Run the study": running.show}
 

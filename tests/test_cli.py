@@ -11,9 +11,9 @@ from sklearn.metrics import roc_auc_score
 from benchmarks.databases import in_sqlite
 from vlr_engine import VineLogisticRegression, load
 from vlr_engine.cli import main
-from vlr_engine.evaluating.loan_book import loan_book
 from vlr_engine.model.families import FAMILIES
 from vlr_engine.model.settings import Settings
+from vlr_engine.simulating.loan_book import loan_book
 from vlr_engine.tables.kinds import KINDS
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from vlr_engine import load
 from vlr_engine.cli import main
-from vlr_engine.evaluating.examples import EXAMPLES
+from vlr_engine.examples import EXAMPLES
 from vlr_engine.model.settings import GivenEdge, Settings
 
 FIT = ["fit", "ship.csv", "--target", "Outcome", "--positive", "survived", "--out", "ship.json"]

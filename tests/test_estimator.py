@@ -10,8 +10,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from vlr_engine import FitWarning, InputError, VineLogisticRegression
-from vlr_engine.evaluating.loan_book import loan_book
-from vlr_engine.evaluating.simulation import simulate
+from vlr_engine.simulating.loan_book import loan_book
+from vlr_engine.simulating.paper_models import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::vlr_engine.FitWarning")
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vlr_engine import InputError, VineLogisticRegression, load, storage
-from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.simulating.loan_book import loan_book
 
 FIXTURES = Path(__file__).parent / "fixtures"
 VERSION_1 = (FIXTURES / "model-v1.json").read_bytes()

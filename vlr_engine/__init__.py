@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from vlr_engine import moved  # noqa: F401  (serves the released import paths)
 from vlr_engine.errors import FitWarning, InputError, ScoreWarning
 
 if TYPE_CHECKING:

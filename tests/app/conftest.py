@@ -3,7 +3,7 @@ import sys
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.failures import UNEXPECTED
+from pages.shared.failures import UNEXPECTED
 from vlr_engine.paths import DASHBOARD
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.app.steps import open_section, upload, words, workspace_of
-from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.simulating.loan_book import loan_book
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import numpy as np
 
 from tests.app.steps import upload, words, workspace_of
-from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.simulating.loan_book import loan_book
 
 
 def test_a_postcode_is_pointed_out_and_mended_in_one_click(visit):

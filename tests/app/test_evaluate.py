@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 from sklearn.metrics import precision_score, recall_score, roc_auc_score
 
-from pages.parts.evaluation import scores
-from pages.parts.workspace import Fit, NewRows, fitted
+from pages.sections.evaluate import scores
+from pages.state.workspace import Fit, NewRows, fitted
 from tests.app.steps import finish_jobs, open_section, words, workspace_of
 from vlr_engine import storage
-from vlr_engine.evaluating.loan_book import loan_book
 from vlr_engine.evaluating.parallel import SCHEDULER_VARIABLE
 from vlr_engine.evaluating.rivals import RIVALS, VINE
-from vlr_engine.evaluating.simulation import simulate
 from vlr_engine.model.settings import Settings
+from vlr_engine.simulating.loan_book import loan_book
+from vlr_engine.simulating.paper_models import simulate
 from vlr_engine.tables.dataset import Dataset
 from vlr_engine.tables.outcome import Outcome
 

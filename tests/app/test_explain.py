@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pages.parts.widgets import plain
-from pages.parts.workspace import Fit, NewRows
+from pages.shared.widgets import plain
+from pages.state.workspace import Fit, NewRows
 from tests.app.steps import workspace_of
 from tests.explaining.applicants import (
     AWKWARD,

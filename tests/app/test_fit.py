@@ -4,11 +4,11 @@ import threading
 import pytest
 from sklearn.metrics import log_loss, roc_auc_score
 
-from pages.parts import fitting
+from pages.shared import fitting
 from tests.app.steps import finish_jobs, fit_table, open_section, upload, words, workspace_of
 from vlr_engine import storage
 from vlr_engine.errors import InputError
-from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.simulating.loan_book import loan_book
 
 
 @pytest.fixture

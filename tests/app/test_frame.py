@@ -1,15 +1,15 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.frame import PAGES
-from pages.parts.visitor import StateStore
+from pages.shared.frame import PAGES
+from pages.state.visitor import StateStore
 from vlr_engine.errors import InputError
 
 
 def failing_page(error):
     import streamlit as st
 
-    from pages.parts.failures import guarded
+    from pages.shared.failures import guarded
 
     with guarded():
         raise error

@@ -8,7 +8,7 @@ from vlr_engine.errors import InputError
 def job_page(work):
     import streamlit as st
 
-    from pages.parts.jobs import show_job, start_job
+    from pages.shared.jobs import show_job, start_job
 
     if st.button("Start", key="start"):
         start_job("job", work)

@@ -12,9 +12,9 @@ import pytest
 import pyvinecopulib as pv
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import public
-from pages.parts.glossary import GLOSSARY
-from pages.parts.lessons.course import LESSONS
+from pages.sections.learn.course import LESSONS
+from pages.shared.glossary import GLOSSARY
+from pages.state import public
 from tests.app.steps import upload, words
 from vlr_engine import FitWarning
 from vlr_engine.paths import DASHBOARD
@@ -206,5 +206,5 @@ def test_a_second_visitor_is_shown_the_chart_that_the_first_was(visit, monkeypat
 
     first = chart(0.15)
     assert chart(0.2) != first
-    monkeypatch.delattr("pages.parts.lessons.margins.three_views")
+    monkeypatch.delattr("pages.sections.learn.margins.three_views")
     assert chart(0.15) == first

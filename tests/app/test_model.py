@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pages.parts.widgets import plain
-from pages.parts.workspace import fitted
+from pages.shared.widgets import plain
+from pages.state.workspace import fitted
 from tests.app.steps import fit_table, open_section, upload, words, workspace_of
 from vlr_engine import storage
-from vlr_engine.evaluating.loan_book import loan_book
 from vlr_engine.model.settings import GivenEdge, Settings
 from vlr_engine.model.structure import Edge
+from vlr_engine.simulating.loan_book import loan_book
 
 INCOME, LOAN, SPENDING = "Income (£)", "Loan amount (£)", "Monthly spending (£)"
 TWO_TREES = (

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pages.parts.explain.subject import own_cases
-from pages.parts.fitting import start_edit
+from pages.sections.explain.subject import own_cases
+from pages.shared.fitting import start_edit
 from tests.app.steps import finish_jobs, open_section, upload, words, workspace_of
 from tests.home_loans import home_loans
 from vlr_engine import InputError, hosting, project

@@ -5,13 +5,13 @@ import pandas as pd
 from sklearn.metrics import recall_score, roc_auc_score
 
 from benchmarks.review import customers, patients
-from pages.parts.evaluation import scores
-from pages.parts.workspace import Fit, example_data, fitted
+from pages.sections.evaluate import scores
+from pages.state.workspace import Fit, example_data, fitted
 from tests.app.steps import finish_jobs, open_section, upload, words, workspace_of
 from vlr_engine import storage
 from vlr_engine.evaluating import cross_validation
-from vlr_engine.evaluating.examples import EXAMPLES
 from vlr_engine.evaluating.rivals import RIVALS, VINE
+from vlr_engine.examples import EXAMPLES
 from vlr_engine.model.settings import Settings
 
 LINEAR = Settings(max_trees=0)

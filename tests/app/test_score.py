@@ -2,7 +2,7 @@ import pytest
 
 from tests.app.steps import fit_table, upload, words, workspace_of
 from vlr_engine import storage
-from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.simulating.loan_book import loan_book
 
 NEW = loan_book(1500, seed=5).drop(columns="Outcome")
 

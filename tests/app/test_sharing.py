@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pages.parts import jobs, public, turns, visitor
-from pages.parts.states import StateStore, memory_budget, size_of
-from pages.parts.turns import Ticket, Turns
-from pages.parts.workspace import NewRows, example_data, fitted
+from pages.shared import jobs
+from pages.state import public, turns, visitor
+from pages.state.states import StateStore, memory_budget, size_of
+from pages.state.turns import Ticket, Turns
+from pages.state.workspace import NewRows, example_data, fitted
 from tests.app.steps import upload, words, workspace_of
 from tests.app.test_jobs import finish, start
-from vlr_engine.evaluating.loan_book import loan_book
 from vlr_engine.model.settings import Settings
+from vlr_engine.simulating.loan_book import loan_book
 
 
 class Clock:

@@ -4,11 +4,11 @@ import math
 
 import pytest
 
-from pages.parts import fitting
-from pages.parts.workspace import example_data
+from pages.shared import fitting
+from pages.state.workspace import example_data
 from tests.app.steps import finish_jobs, fit_table, open_section, upload, words, workspace_of
-from vlr_engine.evaluating.loan_book import loan_book
 from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
+from vlr_engine.simulating.loan_book import loan_book
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import pytest
 
 from tests.app.steps import finish_jobs, open_section, words, workspace_of
 from vlr_engine.evaluating.rivals import LOGISTIC, VINE
-from vlr_engine.evaluating.simulation import simulate
-from vlr_engine.evaluating.study import TRUTH
+from vlr_engine.simulating.paper_models import simulate
+from vlr_engine.simulating.study import TRUTH
 
 
 def test_a_draw_goes_to_the_data_page_with_its_true_edges(visit):

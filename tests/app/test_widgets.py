@@ -5,7 +5,7 @@ from streamlit.testing.v1 import AppTest
 def one_widget():
     import streamlit as st
 
-    from pages.parts.widgets import remembered
+    from pages.shared.widgets import remembered
 
     if st.session_state.options:
         widget = getattr(st, st.session_state.kind)

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from pages.parts.failures import UNEXPECTED
+from pages.shared.failures import UNEXPECTED
 from vlr_engine.paths import DASHBOARD
 
 LAPTOP = {"width": 1366, "height": 768}

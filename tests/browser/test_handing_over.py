@@ -5,7 +5,7 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
-from pages.parts.frame import PAGES
+from pages.shared.frame import PAGES
 from tests.browser.driver import running_server
 from tests.home_loans import WORDS, home_loans
 from vlr_engine import load

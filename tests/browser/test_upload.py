@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.simulating.loan_book import loan_book
 
 
 def test_upload_fit_and_model(tab):

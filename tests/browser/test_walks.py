@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from pages.parts.lessons.course import LESSONS
+from pages.sections.learn.course import LESSONS
 from tests.browser.driver import LAPTOP, PROJECTOR, open_from_disk
 from vlr_engine import load
-from vlr_engine.evaluating.examples import EXAMPLES
-from vlr_engine.evaluating.loan_book import loan_book
+from vlr_engine.examples import EXAMPLES
+from vlr_engine.simulating.loan_book import loan_book
 
 
 def fit(tab):

@@ -6,10 +6,10 @@ from sklearn.metrics import roc_auc_score
 from vlr_engine.evaluating import held_out
 from vlr_engine.evaluating.held_out import added_terms, rival_features, rival_log_odds
 from vlr_engine.evaluating.rivals import LOGISTIC, RIVALS
-from vlr_engine.evaluating.simulation import simulate
 from vlr_engine.evaluating.terms import importances_side_by_side
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import GivenEdge, Settings
+from vlr_engine.simulating.paper_models import simulate
 
 TRAIN, TEST = simulate(5, 600, p=3), simulate(5, 500, p=3, seed=1)
 

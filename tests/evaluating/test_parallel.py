@@ -12,7 +12,7 @@ import pytest
 from vlr_engine.errors import InputError
 from vlr_engine.evaluating import parallel
 from vlr_engine.evaluating.parallel import run_all
-from vlr_engine.evaluating.simulation import simulate
+from vlr_engine.simulating.paper_models import simulate
 
 
 class Stop(Exception):

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from vlr_engine.evaluating.loan_book import loan_book
-from vlr_engine.evaluating.simulation import simulate
 from vlr_engine.evaluating.stability import edge_stability
 from vlr_engine.evaluating.terms import named_edges
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import GivenEdge, Settings
+from vlr_engine.simulating.loan_book import loan_book
+from vlr_engine.simulating.paper_models import simulate
 
 
 def test_a_real_edge_is_steady_and_chance_edges_are_not(cluster):

@@ -7,10 +7,10 @@ from sklearn.metrics import log_loss, roc_auc_score
 from sklearn.model_selection import StratifiedKFold
 
 from vlr_engine.errors import InputError
-from vlr_engine.evaluating.simulation import simulate
 from vlr_engine.evaluating.sweep import best_setting, sweep
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import Settings
+from vlr_engine.simulating.paper_models import simulate
 
 DRAW = simulate(2, 450, p=3)
 GRID = {"taus": [2.0, "bic", math.inf], "max_trees": [1, 2, 3], "folds": 3}

@@ -5,7 +5,7 @@ from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
 from vlr_engine import GivenEdge, InputError, VineLogisticRegression, load
-from vlr_engine.evaluating.simulation import simulate
+from vlr_engine.simulating.paper_models import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::vlr_engine.FitWarning")
 

@@ -11,10 +11,10 @@ from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
 from vlr_engine import InputError, VineLogisticRegression, storage
-from vlr_engine.evaluating.loan_book import loan_book
-from vlr_engine.evaluating.simulation import simulate
 from vlr_engine.fitting.fit import fit_model, reused
 from vlr_engine.model.settings import FLEXIBLE, Settings
+from vlr_engine.simulating.loan_book import loan_book
+from vlr_engine.simulating.paper_models import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::vlr_engine.FitWarning")
 

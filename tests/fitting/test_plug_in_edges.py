@@ -9,7 +9,7 @@ import pytest
 
 from vlr_engine import InputError, VineLogisticRegression, load
 from vlr_engine.cli import main
-from vlr_engine.evaluating.simulation import simulate
+from vlr_engine.simulating.paper_models import simulate
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 

@@ -8,9 +8,9 @@ from scipy import stats
 from scipy.special import expit, logit
 
 from vlr_engine.model.copulas import Link, PairCopula
-from vlr_engine.model.curves import Curve
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.margins import Margins
+from vlr_engine.model.pieces.curve import Curve
 from vlr_engine.model.structure import Edge
 from vlr_engine.model.vinecop import to_vinecop
 

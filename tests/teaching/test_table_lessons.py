@@ -8,7 +8,7 @@ import pyvinecopulib as pv
 from scipy.stats import kendalltau
 
 from vlr_engine.errors import InputError
-from vlr_engine.evaluating.examples import EXAMPLES
+from vlr_engine.examples import EXAMPLES
 from vlr_engine.teaching.building import HandBuiltVine
 from vlr_engine.teaching.from_data import FittedPair
 from vlr_engine.teaching.purposes import TABLES, pair_of, two_vines

@@ -9,8 +9,8 @@ from plotly.colors import sample_colorscale
 
 from vlr_engine.charts.style import ACCENT, CLASS_COLOURS, SERIES, label, new_figure
 from vlr_engine.evaluating.rivals import PAPER_RIVALS, VINE
-from vlr_engine.evaluating.simulation import Draw
-from vlr_engine.evaluating.study import MAIN_TAU, TAUS, TRUTH, method_comparison
+from vlr_engine.simulating.paper_models import Draw
+from vlr_engine.simulating.study import MAIN_TAU, TAUS, TRUTH, method_comparison
 
 MEASURE_TITLES = {"auc": "Test AUC", "log_likelihood": "Test log-likelihood a row"}
 

@@ -1,1 +1,1 @@
-"""Metrics, rival models, cross-validation and simulation."""
+"""How good a model is: metrics, rivals, cross-validation, refits and weak spots."""

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.linear_model import LinearRegression, LogisticRegression
 
 from vlr_engine.arrays import Floats
-from vlr_engine.evaluating.simulation import ClassDistribution
+from vlr_engine.simulating.paper_models import ClassDistribution
 from vlr_engine.teaching.pairs import copula_with, independent_uniforms, square_grid
 
 # Sums over this grid stand in for integrals, so no figure depends on the luck of a sample.

@@ -7,8 +7,8 @@ import pyvinecopulib as pv
 from scipy.stats import norm
 
 from vlr_engine.arrays import Floats
-from vlr_engine.evaluating.simulation import pair_copula
 from vlr_engine.model.families import FAMILIES
+from vlr_engine.simulating.paper_models import pair_copula
 
 
 def copula_with(family: str, kendall_tau: float, rotation: int = 0) -> pv.Bicop:

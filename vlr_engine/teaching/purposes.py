@@ -12,13 +12,13 @@ import pyvinecopulib as pv
 from scipy.stats import kendalltau
 
 from vlr_engine.arrays import Floats, Ints
-from vlr_engine.evaluating.examples import EXAMPLES
 from vlr_engine.evaluating.metrics import AUC, scores
-from vlr_engine.evaluating.simulation import ClassDistribution
+from vlr_engine.examples import EXAMPLES
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import GivenEdge, Settings
 from vlr_engine.model.structure import Edge
 from vlr_engine.model.vinecop import to_vinecop
+from vlr_engine.simulating.paper_models import ClassDistribution
 from vlr_engine.teaching.pairs import copula_with, independent_uniforms
 
 Table = tuple[pd.DataFrame, Ints]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, scores
-from vlr_engine.evaluating.simulation import Draw, simulate
 from vlr_engine.fitting.likelihood import Likelihood
 from vlr_engine.fitting.selection import Search
 from vlr_engine.fitting.workers import single_threaded_blas
@@ -13,6 +12,7 @@ from vlr_engine.model.fitted import Step, standardised
 from vlr_engine.model.margins import Margins
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.structure import Edge
+from vlr_engine.simulating.paper_models import Draw, simulate
 
 TAUS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 TRAINING_ROWS, TEST_ROWS, COLUMNS = 300, 4000, 6

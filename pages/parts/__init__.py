@@ -1,1 +1,0 @@
-"""What the pages share: the frame, the visitor's state and common widgets."""

@@ -1,0 +1,112 @@
+"""What would change the decision, within limits that the visitor sets."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.sections.explain.subject import Subject
+from pages.sections.explain.verdict import in_class_colour
+from pages.shared.glossary import help_for
+from pages.shared.syncing import bound
+from pages.shared.widgets import plain
+from pages.state.visitor import kept
+from vlr_engine.explaining.advice import Advice, remark_on
+from vlr_engine.explaining.counterfactuals import LIMITS, Counterfactual, Limit
+from vlr_engine.explaining.facts import percent
+from vlr_engine.tables.columns import Column
+
+SECTION_KEY = "explain-section"
+WHAT_IF = "What if"
+_WHENCE = (
+    "The limits start as the Data page has them, where sex, age and the like cannot change. What "
+    "you set here is not saved with the model."
+)
+
+
+def current_limits(subject: Subject) -> dict[str, Limit]:
+    """Each column's own, unless the visitor has set another here since it was last changed."""
+    return {
+        column.name: _overrides().get(_key_of(column), column.limit)
+        for column in subject.model.encoder.columns
+    }
+
+
+def _overrides() -> dict[tuple[object, ...], Limit]:
+    return kept("explain-limits", dict)
+
+
+def _key_of(column: Column) -> tuple[object, ...]:
+    """A limit that was lifted for one table's "Age" must not be lifted for the next one's."""
+    return column.name, column.limit, column.levels, column.fill
+
+
+def show_changes(subject: Subject) -> None:
+    advice = Advice.of(subject.model, subject.values, current_limits(subject))
+    with st.container(key="explain-proposals"):
+        if advice.standing:
+            st.markdown(f"**{advice.title}.** {plain(advice.standing)}")
+        if advice.proposals:
+            _show_proposals(subject, advice)
+        else:
+            hint = " Try lifting one." * bool(advice.limits and not subject.presenting)
+            st.info(advice.if_none + hint, icon=":material/block:")
+    if not subject.presenting:
+        _limit_inputs(subject)
+    elif advice.limits:
+        st.caption(f":material/lock: {plain('; '.join(advice.limits))}.")
+
+
+def _show_proposals(subject: Subject, advice: Advice) -> None:
+    other = in_class_colour(advice.other_class, 1 - advice.verdict.side)
+    st.markdown(f"##### {advice.lead_in} {other}", anchors=False)
+    for number, (place, proposal) in enumerate(zip(st.columns(3), advice.proposals, strict=False)):
+        with place.container(border=True, height="stretch"):
+            _show_proposal(subject, proposal, advice, number)
+    st.caption(
+        "Each stays among values seen in past cases, and was checked by scoring it. It shows "
+        "what the model would say, and is no proof that the real outcome would change."
+    )
+
+
+def _show_proposal(subject: Subject, proposal: Counterfactual, advice: Advice, number: int) -> None:
+    encoder, now = subject.model.encoder, advice.verdict
+    changed = [encoder.names.index(change.column) for change in proposal.changes]
+    form = "**{new}** instead of {old}" if advice.has_wanted_class else "**{old} → {new}**"
+
+    def try_it() -> None:
+        subject.edits.replace({j: float(proposal.values[j]) for j in changed}, None)
+        st.session_state[SECTION_KEY] = WHAT_IF
+
+    with st.container(height="stretch", gap="xsmall"):
+        for j, change in zip(changed, proposal.changes, strict=True):
+            old, new = (
+                encoder.columns[j].show(row[j]) for row in (subject.values, proposal.values)
+            )
+            both = form.format(old=plain(old), new=in_class_colour(new, 1 - now.side))
+            st.markdown(f"{plain(encoder.labels[j])}  \n{both}{remark_on(change)}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        both = form.format(old=percent(now.probability), new=percent(proposal.probability))
+        st.markdown(f"Probability of {plain(now.classes[1])}: {both}", width="stretch")
+        st.button("Try it", key=f"explain-try-{number}", on_click=try_it)
+
+
+def _limit_inputs(subject: Subject) -> None:
+    columns, limits = subject.model.encoder.columns, current_limits(subject)
+
+    def choose(limit: Limit, names: list[str]) -> None:
+        for column in columns:
+            if column.name in names or limits[column.name] == limit:
+                _overrides()[_key_of(column)] = limit if column.name in names else "free"
+
+    for place, (limit, title) in zip(st.columns(3), LIMITS.items(), strict=True):
+        bound(
+            place.multiselect,
+            title.capitalize(),
+            [name for name, own in limits.items() if own == limit],
+            partial(choose, limit),
+            key=f"explain-limit-{limit}",
+            options=[own.name for own in columns if own.is_numeric or limit == "fixed"],
+            format_func=subject.model.dictionary.label,
+            placeholder="No column",
+            help=f"{help_for('counterfactual')} {_WHENCE}" if limit == "fixed" else None,
+        )

@@ -1,0 +1,1 @@
+"""What several pages draw: the frame, widgets, uploads, downloads and long jobs."""

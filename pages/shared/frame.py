@@ -1,0 +1,76 @@
+"""The navigation, and all else that surrounds every page."""
+
+from contextvars import ContextVar
+
+import streamlit as st
+
+from pages.shared.failures import guarded
+from pages.shared.uploads import finish_reading
+from pages.state.access import is_presented, may_open
+from pages.state.visitor import recognise_visitor
+from vlr_engine.paths import ASSETS, DASHBOARD
+
+# The name of a page's script and URL, then its icon and what it is for.
+PAGES = {
+    "data": ("table", "Bring a table and choose the outcome to predict."),
+    "fit": ("tune", "Choose the settings and fit a model."),
+    "model": ("hub", "See the model's coefficients, vine trees and copulas."),
+    "explain": ("waterfall_chart", "See why one row got its probability."),
+    "evaluate": ("fact_check", "Judge the model on rows that it has not seen."),
+    "score": ("checklist", "Apply the model to new rows."),
+    "learn": ("school", "A course in ten short lessons, from copulas to this model."),
+    "study": ("science", "Simulate tables whose true model is known."),
+}
+
+# Captions say how to read the charts, so they must be legible on a projector.
+_STYLE = '<style>[data-testid="stCaptionContainer"] { opacity: 0.82 }</style>'
+
+_framed = ContextVar("framed", default=False)
+
+
+def show_dashboard() -> None:
+    """Draw the frame, and inside it the page that the visitor asked for."""
+    logo = str(ASSETS / "logo.svg")
+    # Before the navigation, or the browser fetches the page's icon from the web as a favicon.
+    st.set_page_config(page_icon=logo, layout="wide")
+    page = st.navigation(_pages(), position="top")
+    st.set_page_config(page_title=f"{page.title} · Vine logistic regression")
+    st.logo(logo, size="large")
+    st.html(_STYLE)
+    recognise_visitor()
+    with st.empty():  # on every run, so that the page's elements keep their places
+        finish_reading()
+    outside = _framed.set(True)
+    try:
+        with guarded():
+            page.run()
+    finally:
+        _framed.reset(outside)
+
+
+def open_page() -> None:
+    """The first call of every page script.
+
+    If a server's first request is a deep link, Streamlit runs that page's script without
+    `app.py`. The frame is then drawn from here, and runs the script afresh inside itself.
+    """
+    if not _framed.get():
+        show_dashboard()
+        st.stop()
+
+
+def _pages() -> list[st.Page]:
+    # Streamlit serves the default page at / alone, so a hidden one leaves the first its own URL.
+    pages = [st.Page(_go_to_first, title="Home", default=True, visibility="hidden")]
+    for name in sorted(PAGES, key=lambda name: is_presented() and name != "explain"):
+        if may_open(name):
+            script, (icon, purpose) = DASHBOARD / "pages" / f"{name}.py", PAGES[name]
+            page = st.Page(script, title=name.capitalize(), icon=f":material/{icon}:", help=purpose)
+        else:  # the server does not know its script, so no link can run it
+            page = st.Page(_go_to_first, title="Home", url_path=name, visibility="hidden")
+        pages.append(page)
+    return pages
+
+
+def _go_to_first() -> None:
+    st.switch_page("pages/explain.py" if is_presented() else "pages/data.py")

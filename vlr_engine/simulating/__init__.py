@@ -1,0 +1,1 @@
+"""Tables whose true model is known, and the paper's study of them."""
