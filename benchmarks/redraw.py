@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 from streamlit.testing.v1 import AppTest
 
-from pages.state.workspace import example_data, fitted
+from pages.state.fits import example_data, fitted
 from vlr_engine.model.settings import GivenEdge, Settings
 from vlr_engine.paths import DASHBOARD
 from vlr_engine.simulating.loan_book import loan_book

@@ -12,6 +12,7 @@ keep_importable(
         "pages.parts.fit": "pages.sections.fit",
         "pages.parts.lessons": "pages.sections.learn",
         "pages.parts.model": "pages.sections.model",
+        "pages.parts.reports": "pages.sections.evaluate.report",
         "pages.parts.score": "pages.sections.score",
         "pages.parts.sections": "pages.shared.section_picker",
         "pages.parts.studies": "pages.sections.study",

@@ -6,15 +6,15 @@ from pages.sections.data import columns, findings, source, usage, words
 from pages.shared import project_file
 from pages.shared.fitting import start_fit
 from pages.shared.frame import open_page
-from pages.shared.section_picker import section_picker
-from pages.shared.uploads import table_upload
+from pages.shared.section_picker import section_key, section_picker
+from pages.shared.uploads import DATA_UPLOAD, table_upload
 from pages.shared.widgets import plain
 from pages.state.workspace import current_workspace
 from vlr_engine.examples import EXAMPLES
 
 open_page()
 workspace = current_workspace()
-upload = table_upload("data-upload")
+upload = table_upload(DATA_UPLOAD)
 controls, view = st.columns([1, 3.2], gap="medium")
 
 with controls:
@@ -55,7 +55,7 @@ with view:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         section = section_picker(
-            ["Distributions", "Columns", "Rows", "Choices made"], "data-section"
+            ["Distributions", "Columns", "Rows", "Choices made"], section_key("data")
         )
         st.space("stretch")
         upload.show_reading(data.table)

@@ -10,7 +10,7 @@ from pages.state.workspace import current_workspace
 
 SECTIONS = {
     "Scores": scores.show,
-    "Cross-validation": folds.show,
+    folds.SECTION: folds.show,
     "Threshold": threshold.show,
     "Groups": groups.show,
     "Compare fits": kept_fits.show,

@@ -13,9 +13,9 @@ from pages.sections.explain.typed import is_typing, show_form, typing_switch
 from pages.sections.explain.verdict import show_verdict
 from pages.sections.explain.what_if import show_what_if
 from pages.sections.explain.why import show_why
+from pages.shared.downloads import report_button
 from pages.shared.fitting import model_notice
 from pages.shared.frame import open_page
-from pages.shared.reports import report_button
 from pages.shared.section_picker import section_picker
 from pages.shared.widgets import remembered
 from pages.state.access import allows, is_presented

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from pages.sections.fit import result, settings, tuning
-from pages.shared.fitting import FIT_JOB, follows_controls, model_notice, start_fit
+from pages.shared.fitting import FIT_JOB, RESULT, follows_controls, model_notice, start_fit
 from pages.shared.frame import open_page
 from pages.shared.jobs import is_running
-from pages.shared.section_picker import section_picker
+from pages.shared.section_picker import section_key, section_picker
 from pages.shared.widgets import plain
 from pages.state.workspace import current_workspace
 
@@ -33,9 +33,9 @@ with controls:
 
 with view:
     st.space("xsmall")
-    section = section_picker(["Result", "Tune τ and K"], "fit-section")
+    section = section_picker([RESULT, "Tune τ and K"], section_key("fit"))
     model_notice(workspace)
-    if section != "Result":
+    if section != RESULT:
         tuning.show_tuning(workspace)
     elif following or not is_running(FIT_JOB):
         result.show_result(workspace.fit)

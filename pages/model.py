@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from pages.sections.evaluate.report import model_report_button
 from pages.sections.model import coefficients, editing, effects, vine
 from pages.shared import model_file, project_file
 from pages.shared.fitting import model_notice
 from pages.shared.frame import open_page
-from pages.shared.reports import model_report_button
 from pages.shared.section_picker import titled_sections
 from pages.state.access import is_presented
 from pages.state.workspace import current_workspace
@@ -16,14 +16,14 @@ workspace = current_workspace()
 fit = workspace.fit
 sections = {
     "Vine": vine.show_vine,
-    "True vine": vine.show_true_vine,
+    vine.TRUE_VINE: vine.show_true_vine,
     "Effects": effects.show_effects,
     "Importance": effects.show_importance,
     "Coefficients": coefficients.show_coefficients,
     "Formula": coefficients.show_formula,
 }
 if fit.true_edges is None and not (workspace.awaited and workspace.true_edges is not None):
-    del sections["True vine"]
+    del sections[vine.TRUE_VINE]
 if is_presented():  # a listener asks first what matters and how, and only then about copulas
     sections = {name: sections[name] for name in ("Importance", "Effects", *sections)}
 

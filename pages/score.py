@@ -6,7 +6,7 @@ from pages.sections.score import drift, results, rows
 from pages.shared import model_file
 from pages.shared.fitting import model_notice
 from pages.shared.frame import open_page
-from pages.shared.section_picker import section_picker
+from pages.shared.section_picker import section_key, section_picker
 from pages.shared.uploads import table_upload
 from pages.shared.widgets import bullets
 from pages.state.workspace import current_workspace
@@ -17,7 +17,7 @@ upload = table_upload("score-upload")
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     st.title("Score", anchor=False, width="content")
-    section = section_picker(["Scores", "Drift"], "score-section")
+    section = section_picker(["Scores", "Drift"], section_key("score"))
     st.space("stretch")
     model_file.save_button(workspace)
     model_file.open_button(workspace, then=upload.retry)

@@ -80,3 +80,17 @@ def _hold(place: str, content: bytes, mime: str, file_name: str) -> None:
         _timers[place] = timer
         internals.hold_file(place, content, mime, file_name)
     timer.start()
+
+
+def report_button(
+    label: str, write: Callable[[], str], file_name: str, about: str, own: bool = False
+) -> None:
+    download_button(
+        label,
+        write,
+        file_name,
+        own=own,
+        key=file_name.removesuffix(".html"),
+        icon=":material/description:",
+        help=f"One HTML file on {about}. It works offline and prints well.",
+    )

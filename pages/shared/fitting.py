@@ -7,9 +7,11 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.shared.jobs import Report, is_running, show_job, start_job
+from pages.shared.section_picker import turn_to
 from pages.shared.widgets import plain
 from pages.state.access import is_presented, require
-from pages.state.workspace import FIRST_EXAMPLE, Fit, Workspace, fitted
+from pages.state.fits import Fit, fitted
+from pages.state.workspace import FIRST_EXAMPLE, Workspace
 from vlr_engine.errors import InputError
 from vlr_engine.fitting.fit import reused
 from vlr_engine.fitting.sampled import settings_for
@@ -17,6 +19,7 @@ from vlr_engine.model.fitted import FittedModel, Step
 from vlr_engine.model.settings import Settings
 
 FIT_JOB = "fit"
+RESULT = "Result"  # the section of the Fit page
 QUICK_FIT_SECONDS = 1.5
 _PATIENCE_SECONDS = 1.5  # a quick fit is waited for this much longer, to spare a progress box
 _GLANCE_SECONDS = 0.02
@@ -24,7 +27,7 @@ _GLANCE_SECONDS = 0.02
 
 def start_fit(workspace: Workspace) -> None:
     """Start a fit, and turn the Fit page to where its result will appear."""
-    st.session_state["fit-section"] = "Result"
+    turn_to("fit", RESULT)
     _start(workspace, workspace.settings, workspace.use_fit)
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from pages.shared.widgets import plain, remembered
-from pages.state.workspace import Fit, NewRows, Workspace
+from pages.state.fits import Fit
+from pages.state.workspace import NewRows, Workspace
 from vlr_engine.errors import InputError
 from vlr_engine.evaluating.judged import JudgedRows
 from vlr_engine.model.fitted import FittedModel

@@ -10,8 +10,9 @@ from pages.shared.failures import guarded
 from pages.shared.uploads import drop_zone
 from pages.shared.widgets import bullets, plain, remembered
 from pages.state.access import allows
+from pages.state.fits import Fit
 from pages.state.visitor import require_room
-from pages.state.workspace import Fit, Workspace
+from pages.state.workspace import Workspace
 from vlr_engine import project, storage
 from vlr_engine.errors import InputError
 from vlr_engine.explaining.privacy import private_model, revealed

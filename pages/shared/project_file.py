@@ -7,7 +7,7 @@ import streamlit as st
 from pages.shared.downloads import download_button
 from pages.shared.failures import guarded
 from pages.shared.model_file import download_name, open_popover
-from pages.shared.uploads import table_upload
+from pages.shared.uploads import DATA_UPLOAD, TEST_UPLOAD, table_upload
 from pages.state.access import allows
 from pages.state.states import size_of
 from pages.state.workspace import Workspace
@@ -44,7 +44,7 @@ def _offer_large(work: project.Project, name: str) -> None:
 def open_button(workspace: Workspace) -> None:
     def use(_: str, opened: project.Project) -> None:
         workspace.use_project(opened)
-        for key in ("data-upload", "data-test-upload"):
+        for key in (DATA_UPLOAD, TEST_UPLOAD):
             table_upload(key).dismiss()
 
     open_popover("project", "A .vlr file from Save project. It replaces the work in this tab", use)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from pages.shared.jobs import Report, is_running, show_job, start_job
-from pages.state.workspace import Fit
+from pages.state.fits import Fit
 from vlr_engine.evaluating.parallel import Progress
 
 T = TypeVar("T")

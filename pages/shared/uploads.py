@@ -18,6 +18,7 @@ from pages.state.visitor import kept, require_room
 from vlr_engine.errors import InputError
 from vlr_engine.tables.reading import AmbiguousInput, Reading, ReadOptions, read_file
 
+DATA_UPLOAD, TEST_UPLOAD = "data-upload", "data-test-upload"  # a project replaces both
 Reader = Callable[[bytes, ReadOptions, str], Reading]
 
 _FORMATS = (

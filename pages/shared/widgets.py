@@ -48,6 +48,10 @@ class _Memory(NamedTuple):
     limits: tuple[Any, ...]
 
 
+def _memories() -> dict[str, _Memory]:
+    return kept("widgets", dict)
+
+
 def remembered(
     widget: Callable[..., Any], label: str, *, key: str, default: Any, **options: Any
 ) -> Any:
@@ -57,7 +61,7 @@ def remembered(
     A value that is no longer allowed gives way to the default, and a widget left at its default
     follows when that changes. To set the value, assign `st.session_state[key]` beforehand.
     """
-    memories: dict[str, _Memory] = kept("widgets", dict)
+    memories = _memories()
     # The browser knows a choice by its text, so it must be told again when the texts change.
     texts = map(options["format_func"], options["options"]) if "format_func" in options else ()
     limits = (*(options.get(name) for name in ("min_value", "max_value", "step")), *texts)
@@ -76,7 +80,7 @@ def remembered(
 
 def preset(key: str, value: Any) -> None:
     """Give a `remembered` widget this value, whatever it or its default was before."""
-    kept("widgets", dict).pop(key, None)
+    _memories().pop(key, None)
     st.session_state[key] = value
 
 

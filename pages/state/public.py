@@ -7,6 +7,8 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import wraps
+from inspect import signature
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -39,8 +41,15 @@ class Shelf:
             return slot.found[0]
 
     def shared(self, function: Callable[..., T]) -> Callable[..., T]:
-        """Decorates a function whose result depends on its positional arguments alone."""
-        return lambda *values: self.once((function, values), lambda: function(*values))
+        """Decorates a function whose result depends on its arguments alone."""
+
+        @wraps(function)
+        def shelved(*values: Any, **named: Any) -> T:
+            call = signature(function).bind(*values, **named)
+            key = function, call.args, *sorted(call.kwargs.items())
+            return self.once(key, lambda: function(*values, **named))
+
+        return shelved
 
 
 starting_points = Shelf(64)  # the example tables and the first model, too few ever to be dropped

@@ -7,7 +7,8 @@ import pytest
 from sklearn.metrics import precision_score, recall_score, roc_auc_score
 
 from pages.sections.evaluate import scores
-from pages.state.workspace import Fit, NewRows, fitted
+from pages.state.fits import Fit, fitted
+from pages.state.workspace import NewRows
 from tests.app.steps import finish_jobs, open_section, words, workspace_of
 from vlr_engine import storage
 from vlr_engine.evaluating.parallel import SCHEDULER_VARIABLE

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from pages.shared.widgets import plain
-from pages.state.workspace import Fit, NewRows
+from pages.state.fits import Fit
+from pages.state.workspace import NewRows
 from tests.app.steps import workspace_of
 from tests.explaining.applicants import (
     AWKWARD,

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pages.shared.widgets import plain
-from pages.state.workspace import fitted
+from pages.state.fits import fitted
 from tests.app.steps import fit_table, open_section, upload, words, workspace_of
 from vlr_engine import storage
 from vlr_engine.model.settings import GivenEdge, Settings

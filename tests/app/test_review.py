@@ -6,7 +6,7 @@ from sklearn.metrics import recall_score, roc_auc_score
 
 from benchmarks.review import customers, patients
 from pages.sections.evaluate import scores
-from pages.state.workspace import Fit, example_data, fitted
+from pages.state.fits import Fit, example_data, fitted
 from tests.app.steps import finish_jobs, open_section, upload, words, workspace_of
 from vlr_engine import storage
 from vlr_engine.evaluating import cross_validation

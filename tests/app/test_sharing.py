@@ -12,9 +12,10 @@ import pytest
 
 from pages.shared import jobs
 from pages.state import public, turns, visitor
+from pages.state.fits import example_data, fitted
 from pages.state.states import StateStore, memory_budget, size_of
 from pages.state.turns import Ticket, Turns
-from pages.state.workspace import NewRows, example_data, fitted
+from pages.state.workspace import NewRows
 from tests.app.steps import upload, words, workspace_of
 from tests.app.test_jobs import finish, start
 from vlr_engine.model.settings import Settings

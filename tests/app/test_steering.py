@@ -5,7 +5,7 @@ import math
 import pytest
 
 from pages.shared import fitting
-from pages.state.workspace import example_data
+from pages.state.fits import example_data
 from tests.app.steps import finish_jobs, fit_table, open_section, upload, words, workspace_of
 from vlr_engine.model.settings import FLEXIBLE, GivenEdge, Settings
 from vlr_engine.simulating.loan_book import loan_book

@@ -4,7 +4,7 @@ import re
 import pandas as pd
 import pytest
 
-from pages.state.workspace import Fit, example_data
+from pages.state.fits import Fit, example_data
 from tests.app.steps import finish_jobs, upload, words, workspace_of
 from tests.explaining.borrowers import RAW, WORDS, worded_model
 from vlr_engine.tables.dictionary import Dictionary

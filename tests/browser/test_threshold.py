@@ -3,7 +3,8 @@ import re
 from playwright.sync_api import expect
 from sklearn.metrics import confusion_matrix
 
-from pages.state.workspace import FIRST_EXAMPLE, example_data, fitted
+from pages.state.fits import example_data, fitted
+from pages.state.workspace import FIRST_EXAMPLE
 from vlr_engine.model.settings import Settings
 
 

@@ -73,11 +73,23 @@ class MissingTerm(LinearTerm):
     kind = "missing"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class CurveTerm(LinearTerm):
     """A number's line with its bends, steps and single values, which only make sense together."""
 
     kind = "curve"
+
+    def __init__(
+        self,
+        name: str,
+        columns: tuple[int, ...],
+        features: range,
+        curve: int | None = None,
+        *,
+        pieces: tuple[int, ...] = (),
+    ) -> None:
+        """`curve` is short for `pieces` of one."""
+        super().__init__(name, columns, features, pieces if curve is None else (curve,))
 
     @property
     def curve(self) -> int:
@@ -135,7 +147,7 @@ def terms_of(encoder: Encoder, model: LogOdds) -> tuple[Term, ...]:
         own = features[:-1] if column.gap_share else features
         if pieces := pieces_of.pop((index,), ()):
             shaped = CurveTerm if column.is_numeric else LevelsTerm
-            terms.append(shaped(column.label, (index,), own, pieces))
+            terms.append(shaped(column.label, (index,), own, pieces=pieces))
         elif own:
             terms.append(LinearTerm(column.label, (index,), own))
         if column.gap_share:

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from pages.shared.syncing import bound
-from pages.shared.uploads import table_upload
+from pages.shared.uploads import TEST_UPLOAD, table_upload
 from pages.shared.widgets import plain
 from pages.state.visitor import kept
 from pages.state.workspace import Workspace
@@ -21,7 +21,7 @@ _COLUMNS = {_DATE: ("Date column", "date_column"), _GROUP: ("Id column", "group_
 
 
 def show_rule(workspace: Workspace) -> None:
-    data, upload = workspace.data, table_upload("data-test-upload")
+    data, upload = workspace.data, table_upload(TEST_UPLOAD)
     # A rule that still lacks its column or file, with the table that it was chosen for.
     begun: dict[str, ref] = kept("split begun", dict)
     waiting = next((rule for rule, table in begun.items() if table() is data.table), _RANDOM)

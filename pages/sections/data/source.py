@@ -6,7 +6,8 @@ import streamlit as st
 
 from pages.shared.syncing import bound
 from pages.shared.uploads import TableUpload
-from pages.state.workspace import Workspace, example_data
+from pages.state.fits import example_data
+from pages.state.workspace import Workspace
 from vlr_engine.errors import InputError
 from vlr_engine.examples import EXAMPLES
 from vlr_engine.tables.dataset import Dataset

@@ -9,8 +9,10 @@ from pages.shared.cluster import chosen_scheduler
 from pages.shared.downloads import csv_button
 from pages.shared.glossary import help_for
 from pages.shared.jobs import Report, is_running, show_job, start_job
+from pages.shared.section_picker import turn_to
 from pages.shared.widgets import remembered, show_chart
-from pages.state.workspace import Fit, Workspace
+from pages.state.fits import Fit
+from pages.state.workspace import Workspace
 from vlr_engine.charts.performance import score_intervals
 from vlr_engine.evaluating.cross_validation import (
     FOLDS,
@@ -22,6 +24,7 @@ from vlr_engine.evaluating.cross_validation import (
 )
 from vlr_engine.tables.dataset import Dataset
 
+SECTION = "Cross-validation"
 _JOB = "folds"
 
 
@@ -47,8 +50,8 @@ def show_pointer(fit: Fit, data: Dataset) -> None:
             st.button(
                 "Cross-validate",
                 key="evaluate-to-folds",
-                on_click=st.session_state.update,
-                args=({"evaluate-section": "Cross-validation"},),
+                on_click=turn_to,
+                args=("evaluate", SECTION),
             )
 
 

@@ -9,7 +9,8 @@ from pages.shared.downloads import csv_button
 from pages.shared.glossary import help_for
 from pages.shared.judged_rows import JudgedRows, choose_rows, held_out_rows
 from pages.shared.widgets import plain, remembered, show_chart
-from pages.state.workspace import Fit, Workspace, example_of
+from pages.state.fits import Fit, example_of
+from pages.state.workspace import Workspace
 from vlr_engine.charts.performance import group_chart, weak_spot_chart
 from vlr_engine.evaluating.decisions import ratio_texts, with_selection_ratios
 from vlr_engine.evaluating.weak_spots import FALSE_ALARMS, HOW_TO_READ, weak_spots

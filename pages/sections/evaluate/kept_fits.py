@@ -9,7 +9,8 @@ import streamlit as st
 
 from pages.shared.judged_rows import held_out_rows
 from pages.shared.widgets import show_chart
-from pages.state.workspace import Fit, Workspace
+from pages.state.fits import Fit
+from pages.state.workspace import Workspace
 from vlr_engine.charts.refits import importance_comparison
 from vlr_engine.evaluating.metrics import AUC, LOG_LOSS, scores
 from vlr_engine.evaluating.terms import importances_side_by_side

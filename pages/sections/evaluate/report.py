@@ -7,13 +7,20 @@ from pages.sections.evaluate.folds import known_folds
 from pages.sections.evaluate.groups import groups_caveat, last_grouping
 from pages.sections.evaluate.scores import known_comparison
 from pages.sections.evaluate.stability import known_refits
-from pages.state.workspace import Fit
+from pages.shared.downloads import report_button
+from pages.state.fits import Fit
+from pages.state.workspace import Workspace
 from vlr_engine.evaluating.cross_validation import is_small
 from vlr_engine.evaluating.review import Review
 from vlr_engine.report import model_report
 
 _REFITS = 10
 _QUICK_SECONDS = 2.0  # refitting a slower model would keep the download waiting too long
+
+
+def model_report_button(workspace: Workspace) -> None:
+    about = "the model: its data, split, constraints, terms, scores, rivals and weak spots"
+    report_button("Model report", report_writer(workspace.fit), "model-report.html", about)
 
 
 def report_writer(fit: Fit) -> Callable[[], str]:

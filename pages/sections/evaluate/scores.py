@@ -14,7 +14,8 @@ from pages.shared.glossary import help_for
 from pages.shared.jobs import Report, is_running, show_job, start_job
 from pages.shared.judged_rows import JudgedRows, choose_rows, held_out_rows
 from pages.shared.widgets import show_chart
-from pages.state.workspace import Fit, Workspace
+from pages.state.fits import Fit
+from pages.state.workspace import Workspace
 from vlr_engine.arrays import Floats
 from vlr_engine.charts import performance
 from vlr_engine.evaluating.diagnostics import band, calibration, curve, precision_recall, roc

@@ -10,8 +10,9 @@ from pages.shared.downloads import csv_button
 from pages.shared.glossary import help_for
 from pages.shared.jobs import Report, is_running, show_job, start_job
 from pages.shared.widgets import remembered, show_chart
+from pages.state.fits import Fit
 from pages.state.visitor import kept
-from pages.state.workspace import Fit, Workspace
+from pages.state.workspace import Workspace
 from vlr_engine.charts.refits import stability_chart
 from vlr_engine.evaluating.stability import HOW_TO_READ, edge_stability, steadiest, summary
 from vlr_engine.tables.dictionary import Dictionary

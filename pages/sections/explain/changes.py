@@ -7,6 +7,7 @@ import streamlit as st
 from pages.sections.explain.subject import Subject
 from pages.sections.explain.verdict import in_class_colour
 from pages.shared.glossary import help_for
+from pages.shared.section_picker import section_key, turn_to
 from pages.shared.syncing import bound
 from pages.shared.widgets import plain
 from pages.state.visitor import kept
@@ -15,7 +16,7 @@ from vlr_engine.explaining.counterfactuals import LIMITS, Counterfactual, Limit
 from vlr_engine.explaining.facts import percent
 from vlr_engine.tables.columns import Column
 
-SECTION_KEY = "explain-section"
+SECTION_KEY = section_key("explain")
 WHAT_IF = "What if"
 _WHENCE = (
     "The limits start as the Data page has them, where sex, age and the like cannot change. What "
@@ -75,7 +76,7 @@ def _show_proposal(subject: Subject, proposal: Counterfactual, advice: Advice, n
 
     def try_it() -> None:
         subject.edits.replace({j: float(proposal.values[j]) for j in changed}, None)
-        st.session_state[SECTION_KEY] = WHAT_IF
+        turn_to("explain", WHAT_IF)
 
     with st.container(height="stretch", gap="xsmall"):
         for j, change in zip(changed, proposal.changes, strict=True):

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.sections.explain.subject import own_cases
 from pages.shared.widgets import plain, show_chart
-from pages.state.workspace import Fit
+from pages.state.fits import Fit
 from vlr_engine.arrays import Floats
 from vlr_engine.charts.interactions import interaction_figures
 

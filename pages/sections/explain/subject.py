@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 from pages.sections.explain.typed import is_typing, typed_case
 from pages.shared.syncing import latest
+from pages.state.fits import Fit
 from pages.state.visitor import kept
-from pages.state.workspace import Fit, Workspace
+from pages.state.workspace import Workspace
 from vlr_engine.arrays import Floats
 from vlr_engine.explaining.cases import Cases
 from vlr_engine.model.fitted import FittedModel

@@ -11,7 +11,8 @@ from pages.shared.judged_rows import held_out_rows
 from pages.shared.refits import worked_out
 from pages.shared.widgets import bullets, plain, show_chart
 from pages.state.access import may_open
-from pages.state.workspace import Fit, Workspace, current_workspace
+from pages.state.fits import Fit
+from pages.state.workspace import Workspace, current_workspace
 from vlr_engine.charts.edges import model_tree, tree_reading
 from vlr_engine.charts.selection import path_chart
 from vlr_engine.evaluating.gains import gain_table, gain_verdict

@@ -19,6 +19,7 @@ from pages.sections.learn import (
     terms,
     two_models,
 )
+from pages.shared.section_picker import section_key, turn_to
 from pages.shared.widgets import preset, remembered
 
 GLOSSARY = "glossary"
@@ -50,7 +51,7 @@ def show() -> None:
         _go_to(asked)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         st.title("Learn", anchor=False, width="content")
-        chapter = _pick("Chapter", "learn-section", _CHAPTERS)
+        chapter = _pick("Chapter", section_key("learn"), _CHAPTERS)
         names = [name for name, lesson in LESSONS.items() if lesson.chapter == chapter]
         st.space("stretch")
         name = _pick("Lesson", _key(chapter), names, _title) if names else GLOSSARY
@@ -100,7 +101,7 @@ def _show_foot(name: str) -> None:
 
 def _go_to(name: str) -> None:
     chapter = LESSONS[name].chapter if name in LESSONS else _CHAPTERS[-1]
-    preset("learn-section", chapter)
+    turn_to("learn", chapter)
     preset(_key(chapter), name)
 
 

@@ -12,8 +12,9 @@ from pages.sections.learn.links import control
 from pages.shared.glossary import help_for
 from pages.shared.syncing import latest
 from pages.shared.widgets import plain, remembered, show_chart
+from pages.state.fits import example_data
 from pages.state.public import lessons
-from pages.state.workspace import current_workspace, example_data
+from pages.state.workspace import current_workspace
 from vlr_engine.charts.lessons.tables import data_to_copula
 from vlr_engine.errors import InputError
 from vlr_engine.examples import EXAMPLES

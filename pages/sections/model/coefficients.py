@@ -7,7 +7,7 @@ import streamlit as st
 from pages.shared.downloads import csv_button
 from pages.shared.glossary import help_for
 from pages.shared.widgets import plain, remembered, show_chart
-from pages.state.workspace import Fit
+from pages.state.fits import Fit
 from vlr_engine.charts.estimates import (
     MOST_ROWS,
     coefficient_chart,

@@ -13,7 +13,8 @@ from pages.shared.refits import worked_out
 from pages.shared.syncing import latest
 from pages.shared.widgets import plain
 from pages.state.access import allows
-from pages.state.workspace import Fit, Workspace, current_workspace
+from pages.state.fits import Fit
+from pages.state.workspace import Workspace, current_workspace
 from vlr_engine.evaluating.edits import directing
 from vlr_engine.evaluating.refits import cost_of_directions
 from vlr_engine.explaining.directions import training_directions

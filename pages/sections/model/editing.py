@@ -11,7 +11,8 @@ from pages.shared.judged_rows import held_out_rows
 from pages.shared.knowledge import show_choices_by_hand
 from pages.shared.widgets import plain, remembered
 from pages.state.access import allows
-from pages.state.workspace import Edit, Fit, Workspace
+from pages.state.fits import Fit
+from pages.state.workspace import Edit, Workspace
 from vlr_engine.evaluating import edits
 from vlr_engine.evaluating.gains import change_verdict
 from vlr_engine.model.settings import Settings

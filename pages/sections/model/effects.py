@@ -10,7 +10,7 @@ from pages.sections.model.directions import show_directions
 from pages.shared.glossary import help_for
 from pages.shared.paging import some_columns
 from pages.shared.widgets import plain, remembered, show_chart
-from pages.state.workspace import Fit
+from pages.state.fits import Fit
 from vlr_engine.charts.effects import PURE, TOTAL, effect_panels
 from vlr_engine.charts.estimates import MOST_ROWS, importance_chart
 from vlr_engine.explaining.effects import (

@@ -10,7 +10,8 @@ from pages.sections.model.effects import show_effect_importance
 from pages.shared.glossary import help_for
 from pages.shared.syncing import bound
 from pages.shared.widgets import plain, show_chart
-from pages.state.workspace import Fit, current_workspace
+from pages.state.fits import Fit
+from pages.state.workspace import current_workspace
 from vlr_engine.arrays import Floats
 from vlr_engine.charts.edges import (
     copula_panels,
@@ -28,6 +29,7 @@ from vlr_engine.model.named_edges import interactions
 from vlr_engine.model.structure import Edge
 from vlr_engine.model.terms import PairTerm
 
+TRUE_VINE = "True vine"  # the section
 _SAMPLE_ROWS = 400
 _TALLEST_TREE = 430
 

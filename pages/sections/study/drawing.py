@@ -5,10 +5,12 @@ from functools import lru_cache
 import numpy as np
 import streamlit as st
 
+from pages.sections.model.vine import TRUE_VINE
 from pages.sections.study.population import MODELS_HELP, choose_population
 from pages.shared.downloads import csv_button
 from pages.shared.fitting import start_fit
 from pages.shared.glossary import help_for
+from pages.shared.section_picker import turn_to
 from pages.shared.widgets import remembered, show_chart
 from pages.state.workspace import current_workspace
 from vlr_engine.charts.study import draw_chart
@@ -98,7 +100,7 @@ def _offer(data: Dataset, draw: Draw) -> None:
         workspace.use_table(data, true_edges=draw.edges)
         if fit:
             start_fit(workspace)
-            st.session_state["model-section"] = "True vine"
+            turn_to("model", TRUE_VINE)
         st.switch_page("pages/model.py" if fit else "pages/data.py")
 
 
