@@ -11,6 +11,7 @@ from vlr_engine.fitting.prior import inverse
 from vlr_engine.tables.encoder import Encoder
 from vlr_engine.tables.labels import quoted
 
+_SAMPLE_ROWS = 10_000
 _BEND_PRECISION = 3.0
 # In log-likelihood: an edge is explained if bends leave it less than this, and take at least that.
 _LEFT, _TAKEN = 2.0, 4.0
@@ -19,7 +20,8 @@ _MOST_NAMED = 3
 
 def bend_warnings(encoder: Encoder, likelihood: Likelihood, point: Point) -> list[str]:
     """Each edge's g gets a free coefficient, and is tested with and without bends beside it."""
-    model, block, rows = point.model, point.blocks[0], likelihood.rows[0]
+    model, rows = point.model, slice(min(likelihood.rows[0].stop, _SAMPLE_ROWS))
+    weights, residuals = point.blocks[0].weights[rows], point.blocks[0].residuals[rows]
     if not model.links:
         return []
     design, count = likelihood.design[:, rows], len(model.links)
@@ -32,8 +34,8 @@ def bend_warnings(encoder: Encoder, likelihood: Likelihood, point: Point) -> lis
     )
     features = dict.fromkeys(feature for edge in model.edges for feature in sorted(edge.variables))
     bends = np.concatenate([_bends(design[feature]) for feature in list(features)[:MOST_CURVES]])
-    scaled = np.concatenate([plain, bends]) * np.sqrt(block.weights)
-    score = np.append(plain @ block.residuals, bends @ block.residuals)
+    scaled = np.concatenate([plain, bends]) * np.sqrt(weights)
+    score = np.append(plain @ residuals, bends @ residuals)
     precision = np.repeat([1e-3, _BEND_PRECISION], [len(plain), len(bends)])
     information = scaled @ scaled.T + np.diag(precision)
 

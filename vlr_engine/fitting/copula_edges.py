@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from vlr_engine.fitting.adjusted import Expansion
+from vlr_engine.fitting.likelihood import Point
 from vlr_engine.fitting.offers import Offer, Source, State
 from vlr_engine.fitting.optimiser import scoring_step
-from vlr_engine.fitting.screening import Lead, Screen
+from vlr_engine.fitting.screening import Screen
 from vlr_engine.fitting.trials import Trial, Trials
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import FreePair
@@ -16,8 +18,8 @@ from vlr_engine.model.settings import Settings, Shape
 from vlr_engine.model.structure import Edge, candidates
 
 _FAMILY_RIVALS = 5  # even a lone candidate is the best of several pairs of families
-_SAMPLE_ROWS = 8_000
-_CLEAR_GAIN = 50.0  # leads are tried on a sample if the best promises this much there
+_SAMPLE_ROWS, _LARGEST_SAMPLE = 8_000, 0.5  # the latter as a share of the held rows
+_CLEAR_GAIN = 25.0
 
 
 class CopulaEdges(Source):
@@ -34,6 +36,7 @@ class CopulaEdges(Source):
         self._allows = allows
         self._passed: set[Edge] = set()
         self._screen = Screen()
+        self._clear = True  # so far, every choice was
 
     def imposed(self, state: State, edge: Edge, shapes: tuple[Shape, Shape] | None) -> Offer | None:
         """None if its arguments are twins."""
@@ -45,29 +48,31 @@ class CopulaEdges(Source):
         return _offer(trial)
 
     def best(self, state: State, rival: Offer | None) -> Offer | None:
-        edges = self._open(state)
-        leads = self._screen.leads(state.likelihood, state.expansion, edges) if edges else []
-        if not leads:
+        if not (edges := self._open(state)):
             return rival
         allowance, threshold = self.allowance(state, len(edges)), state.judge.threshold
-        share = _SAMPLE_ROWS / (state.held_share * len(state.likelihood.y))
-        if share < 0.6 and share * leads[0].gain > _CLEAR_GAIN:
-            offer = self._tried_on_sample(state, leads, share)
-        else:
-            offer = _offer(
-                self._trials(state).best(leads, lambda gain: threshold.met_by(gain - allowance))
-            )
+        offer = self._clear_on_sample(state, edges) if self._clear else None
+        if offer is None:
+            self._clear = False
+            if not (leads := self._screen.leads(state.likelihood, state.expansion, edges)):
+                return rival
+            trial = self._trials(state).best(leads, lambda gain: threshold.met_by(gain - allowance))
+            offer = _carried_over(trial, state.point.on_held_rows(), state)
         offer = replace(offer, allowance=allowance, rivals=len(edges))
         return rival if rival and rival.net > offer.net else offer
 
-    def _tried_on_sample(self, state: State, leads: Sequence[Lead], share: float) -> Offer:
+    def _clear_on_sample(self, state: State, edges: Sequence[Edge]) -> Offer | None:
+        """A choice that is clear on a sample needs no more rows."""
+        share = _SAMPLE_ROWS / (state.held_share * len(state.likelihood.y))
+        if share > _LARGEST_SAMPLE:
+            return None
         sample, base = state.likelihood.on_leading(state.point, _SAMPLE_ROWS)
-        trials = Trials(sample, base, state.prior, self._settings.families)
-        trial = trials.best([replace(lead, gain=share * lead.gain) for lead in leads], 0)
-        # Take back what the old parameters moved only to suit the sample.
-        noise = scoring_step(base, state.prior)[0] - scoring_step(state.point, state.prior)[0]
-        model = trial.point.model.with_vector(trial.point.model.vector - np.append(noise, (0, 0)))
-        return Offer(trial.prior.confined(model), trial.prior, trial.gain / share, 0.0, 1)
+        leads = Screen().leads(sample, Expansion(base, state.prior), edges)
+        if not leads or leads[0].gain < _CLEAR_GAIN:
+            return None
+        trial = Trials(sample, base, state.prior, self._settings.families).best(leads, 0)
+        offer = _carried_over(trial, base, state)
+        return replace(offer, gain=trial.gain / share) if trial.gain > _CLEAR_GAIN else None
 
     def allowance(self, state: State, rivals: int) -> float:
         """The best of m useless edges gains about log m by chance.
@@ -117,3 +122,12 @@ def joined_columns(model: LogOdds, edge: Edge) -> set[int]:
 
 def _offer(trial: Trial) -> Offer:
     return Offer(trial.point.model, trial.prior, trial.gain, 0.0, 1)
+
+
+def _carried_over(trial: Trial, base: Point, state: State) -> Offer:
+    """A trial from `base`, which may be of fewer rows, less what moved only to suit those."""
+    if base.loglik == state.point.loglik:
+        return _offer(trial)
+    noise = scoring_step(base, state.prior)[0] - scoring_step(state.point, state.prior)[0]
+    model = trial.point.model.with_vector(trial.point.model.vector - np.append(noise, (0, 0)))
+    return replace(_offer(trial), model=trial.prior.confined(model))

@@ -19,9 +19,9 @@ from vlr_engine.model.structure import Argument
 from vlr_engine.model.vine import VinePass
 from vlr_engine.tables.weights import resampled
 
-BLOCK_ROWS = 50_000
-"""At most. Blocks are long, because threads gain nothing on short ones."""
-_BLOCK_CELLS = 3_000_000
+BLOCK_ROWS = 25_000
+"""At most, or twice this in a lone block, whose two classes can share the cores. Blocks are long, because threads gain nothing on short ones."""
+_BLOCK_CELLS = 2_500_000
 _LARGE_CELLS = 200_000  # of the Jacobian
 _HELD_ROWS = 60_000
 _HELD_CELLS = 25_000_000
@@ -77,7 +77,7 @@ class Likelihood:
         self.cases = float(self.counts.sum())
         self.share = float(self.counts @ y) / self.cases if len(y) else 0.0
         most = min(BLOCK_ROWS, _BLOCK_CELLS // max(len(design), 1) + 1000)
-        count = 1 if len(y) <= most else 2 * math.ceil(len(y) / (2 * most))
+        count = 1 if len(y) < 2 * most else 2 * math.ceil(len(y) / (2 * most))
         size = max(math.ceil(len(y) / count), 1)
         self.rows = [slice(start, min(start + size, len(y))) for start in range(0, len(y), size)]
         self._memories: dict[int, _Memory] = {}
