@@ -11,11 +11,11 @@ from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
 from vlr_engine import GivenEdge
-from vlr_engine.evaluating.simulation import simulate
 from vlr_engine.fitting import eligibility, likelihood, workers
 from vlr_engine.fitting.fit import fit_model
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.vinecop import to_vinecop
+from vlr_engine.simulating.paper_models import simulate
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 

@@ -1,13 +1,13 @@
 """Offer each numeric column a smooth curve, and keep the curves that the data support."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit, ndtr
 
 from vlr_engine.arrays import Floats
-from vlr_engine.fitting.likelihood import Likelihood, Point
+from vlr_engine.fitting.likelihood import Point
 from vlr_engine.fitting.posterior import Posterior
 from vlr_engine.fitting.prior import Prior
 from vlr_engine.model.log_odds import LogOdds
@@ -23,16 +23,15 @@ _SWEEP = 0.1
 
 
 def with_offered_curves(
-    point: Point, likelihood: Likelihood, signs: Mapping[int, int] | None = None
+    point: Point, design: Floats, counts: Floats | None = None, signs: Collection[int] = ()
 ) -> LogOdds:
     """`point`'s straight model with flat curves added: on a wide table, the most promising."""
-    model, design = point.model, likelihood.design
-    rows = resampled(likelihood.counts, _SAMPLE_ROWS)
+    model, counts = point.model, np.ones(design.shape[1]) if counts is None else counts
+    rows, cases = resampled(counts, _SAMPLE_ROWS), float(counts.sum())
     curves = [
         curve
         for j, kind in enumerate(model.margins.kinds)
-        if kind != "binary"
-        and (curve := offered_curve(j, design[j, rows], likelihood.cases, j in (signs or {})))
+        if kind != "binary" and (curve := offered_curve(j, design[j, rows], cases, j in signs))
     ]
     if len(curves) > MOST_CURVES:
         residuals = np.concatenate([block.residuals for block in point.blocks])

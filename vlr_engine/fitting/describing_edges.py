@@ -78,10 +78,12 @@ class DescribingEdges(CopulaEdges):
         centres = described_strengths(model, state.likelihood, [lead.edge])
         starts = np.clip(lead.strengths, centres - leash, centres + leash)
         options = [family_options(start, self._settings.families) for start in starts]
-        choice = best_options(state.likelihood, state.expansion, lead.edge, options, centres)
+        choice, absorbed = best_options(
+            state.likelihood, state.expansion, lead.edge, options, centres
+        )
         class0, class1 = choice.copulas
         signs = direction(class0.rotation), direction(class1.rotation)
         prior = state.prior.with_link(tuple(centres * signs))
-        moved = model.with_vector(model.vector - choice.absorbed)
+        moved = model.with_vector(model.vector - absorbed)
         with_link = prior.confined(moved.with_link(Link(lead.edge, (class0, class1))))
         return Offer(with_link, prior, choice.gain, 0.0, 1)

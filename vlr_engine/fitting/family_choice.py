@@ -26,8 +26,6 @@ class Choice(NamedTuple):
     """As the expansion has it."""
     support: float
     """The gain in within-class copula likelihood, weighted by the trust that this has earned."""
-    absorbed: Floats
-    """How far the expansion's parameters give way."""
 
 
 def direction(rotation: int) -> int:
@@ -63,7 +61,7 @@ def best_families(
     link, centres = point.model.links[-1], prior.centres[-2:]
     options = [family_options(copula.strength, families) for copula in link.copulas]
     expansion = Expansion(point, prior, slice(point.model.size - 2))
-    choice = best_options(likelihood, expansion, link.edge, options, centres, link)
+    choice, _ = best_options(likelihood, expansion, link.edge, options, centres, link)
     penalty = prior.link_penalty(((point.model.vector[-2:] - centres) ** 2).sum())
     return choice._replace(gain=choice.gain + float(penalty))
 
@@ -75,8 +73,9 @@ def best_options(
     options: Sequence[Sequence[PairCopula]],
     centres: Floats,
     replaced: Link | None = None,
-) -> Choice:
-    """One of each class's `options`. `centres` are the signed strengths of their prior."""
+) -> tuple[Choice, Floats]:
+    """One of each class's `options`, and how far the expansion's parameters give way to them.
+    `centres` are the signed strengths of their prior."""
     prior, flat, split = expansion.prior, [*options[0], *options[1]], len(options[0])
     pairs = np.array(list(product(range(split), range(split, len(flat)))))
     score, gram, absorbed, within_gains = _moments(likelihood, expansion, edge, options, replaced)
@@ -106,7 +105,7 @@ def best_options(
         for option, strength in zip(pairs[best], (start + step)[best], strict=True)
     ]
     given_way = weights[best] @ absorbed[used[best]]
-    return Choice(copulas, float(gains[best]), float(support[best]), given_way)
+    return Choice(copulas, float(gains[best]), float(support[best])), given_way
 
 
 def _moments(

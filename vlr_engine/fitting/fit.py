@@ -37,7 +37,7 @@ from vlr_engine.tables.weights import as_counts, checked_weights
 ANONYMOUS_OUTCOME = Outcome("y", ("0",), ("1",))
 # Priors are on standardised slopes, which would leave a rare level's effect all but unshrunk.
 _LEAST_DUMMY_SCALE = 0.1
-_CHOOSING_ROWS, _CHOOSING_RARER = 100_000, 20_000  # at least, in all and of the rarer class
+_CHOOSING_ROWS, _CHOOSING_RARER = 48_000, 20_000  # at least, in all and of the rarer class
 
 
 def fit_model(

@@ -20,7 +20,8 @@ from vlr_engine.model.vine import VinePass
 from vlr_engine.tables.weights import resampled
 
 BLOCK_ROWS = 25_000
-"""At most, or twice this in a lone block, whose two classes can share the cores. Blocks are long, because threads gain nothing on short ones."""
+"""At most, or twice this in a lone block, whose two classes can share the cores. Blocks are long,
+because threads gain nothing on short ones."""
 _BLOCK_CELLS = 2_500_000
 _LARGE_CELLS = 200_000  # of the Jacobian
 _HELD_ROWS = 60_000

@@ -7,7 +7,7 @@ to where the evidence (the Laplace marginal likelihood) is highest.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -40,10 +40,14 @@ class Prior:
     usual: Floats
     adapts: Bools
     rows: float
-    signs: Floats
+    signs: Floats = field(default_factory=lambda: np.zeros(0))
     """For each parameter, 1 if it may not be negative, −1 if not positive, else 0."""
     describes: bool = False
     """Whether each copula must describe its class, since a free term can do anything else."""
+
+    def __post_init__(self) -> None:
+        if not len(self.signs):
+            object.__setattr__(self, "signs", np.zeros(len(self.groups)))
 
     @classmethod
     def start(

@@ -29,6 +29,7 @@ from vlr_engine.model.settings import Settings, Shape
 from vlr_engine.model.structure import Edge
 
 _LINEAR_TOLERANCE = 1e-10  # a model without bends or edges is plain logistic regression, exactly
+_LONG_CASES = 100_000  # beyond, a last step would move no score and cost seconds
 _FIRST_ADAPTATIONS = 3
 
 
@@ -71,7 +72,9 @@ class Search:
         )
         self._converge()
         if settings.curves:
-            bends = with_offered_curves(self.point, likelihood, signs).curves
+            bends = with_offered_curves(
+                self.point, likelihood.design, likelihood.counts, signs or ()
+            ).curves
             model, prior = self.point.model, self.prior
             for piece, centre in {**(pieces or {}), **dict.fromkeys(bends, 0.0)}.items():
                 model, prior = model.with_piece(piece), prior.with_piece(piece, centre=centre)
@@ -175,6 +178,8 @@ class Search:
             model, self.prior = without_unsupported_curves(self.point, self.prior, self._bends)
         bent = model.links or model.curves
         tolerance = self._judge.final_tolerance if bent else _LINEAR_TOLERANCE
+        if bent and likelihood.cases > _LONG_CASES and self.settings.shrinkage != 0:
+            tolerance = self._judge.step_tolerance
         at, self.likelihood = partial(likelihood.at, exact=True), likelihood
         self.point = maximise(at, at(model), self.prior, tolerance)
         return self.point
