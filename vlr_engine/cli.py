@@ -223,7 +223,7 @@ def _add_testing(parser: argparse.ArgumentParser) -> None:
 def _add_settings(parser: argparse.ArgumentParser) -> None:
     """Each flag sets the field of `Settings` that is its `dest`. One left out keeps its default."""
     add = parser.add_argument_group("the model", argument_default=argparse.SUPPRESS).add_argument
-    add("--tau", type=_number_or_word, help="gain an edge must bring: 2, aic, bic, inf …")
+    add("--tau", type=_number_or_word, help="gain an interaction needs: 2, aic, bic, inf …")
     add("--max-trees", type=int, metavar="K", help="default: 3")
     add("--flexible", action="store_true", help="for real tables: --curves --pairs all")
     add("--pairs", choices=("copula", "all"), help="all lets any two columns interact")
@@ -241,7 +241,7 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
     screening = "picks the next edge; paper, with --shrinkage 0, is the authors' method"
     add("--screening", choices=["score", "paper"], help=screening)
     add("--connected", action="store_true", help="grow each tree from its first edge")
-    add("--validation-fraction", type=float, metavar="SHARE", help="judges the edges")
+    add("--validation-fraction", type=float, metavar="SHARE", help="judges interactions")
 
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:

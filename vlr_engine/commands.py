@@ -44,7 +44,7 @@ def fit(options: argparse.Namespace) -> None:
     if options.dictionary:
         words = _words(options.dictionary, Described(list(data.table.columns), data.outcome, ()))
     start = time.perf_counter()
-    with _bar(desc="Fitting", unit=" edges tried") as bar:
+    with _bar(desc="Fitting", unit=" interactions tried") as bar:
 
         def advance(step: Step, name: str) -> None:
             bar.set_postfix_str(f"tree {step.tree}: {words.term(name)}", refresh=False)

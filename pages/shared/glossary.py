@@ -11,15 +11,26 @@ GLOSSARY = {
     "column is also in a copula term, the coefficient alone is not its effect.",
     "term": "One part of the sum that makes the log-odds: a column's straight line, its curve, "
     "a copula term or a free term.",
+    "effect": "All that one column does alone: its own terms, and the part of any interaction "
+    "that this column explains by itself.",
+    "interaction": "A term of two or more columns: a copula term or a free term.",
+    "combination": "What an interaction adds beyond its columns' effects. Effects and "
+    "combinations add up to the same log-odds as the terms.",
     "copula term": "What a pair of columns adds to the log-odds, written g: the log of how much "
     "more usual their combination is in the positive class than in the negative one.",
     "free term": "An interaction of any two columns that assumes no shape: a table for two "
     "categories, a curve for each level, or a surface. It is our addition to the paper.",
+    "paper's model": "A straight line for each column, and copula terms between continuous ones.",
+    "flexible model": "The paper's model with curves, and with free terms between any two columns.",
+    "direction": "A rule that a higher value of a column never lowers the probability, or never "
+    "raises it. Such a column is also called monotone.",
+    "special code": "A number such as −999 that stands for a message, not an amount. It has an "
+    "effect of its own, and stays out of slopes and copulas.",
     "curves": "Lets a column's effect bend where the data support it, and evens out skewed "
     "columns before they enter a copula.",
     "importance": "How far a term or column typically moves a row's log-odds from the average.",
     "interval": "The range of values that the training rows leave plausible. It takes the chosen "
-    "edges as given, and so ignores the doubt in choosing them.",
+    "terms as given, and so ignores the doubt in choosing them.",
     "standard error": "How much an estimate would vary from one training sample to the next.",
     # Copulas and vines
     "margin": "The distribution of one column by itself.",
@@ -53,7 +64,8 @@ GLOSSARY = {
     "trees.",
     "tree": "One level of a vine. The first joins columns; each later one joins edges of the tree "
     "before, and so involves one more column.",
-    "edge": "A link in one of the vine's trees. Each edge is one copula term.",
+    "edge": "A link in one of the vine's trees. Each edge is one copula term, which is the "
+    "paper's only kind of interaction.",
     "proximity": "The rule that the next tree can join two edges only if they share a node.",
     "simplifying assumption": "That the copula of 'A × B | C' is the same at every value of C. "
     "This model makes it from tree 2 on.",
@@ -65,8 +77,8 @@ GLOSSARY = {
     "D-vine": "A vine whose every tree is a path.",
     "truncation": "Ending a vine after some tree, which takes all later pairs as independent.",
     # Fitting
-    "τ": "The gain in log-likelihood that an edge must bring to be kept. A higher τ gives fewer "
-    "terms, and a very high one plain logistic regression. It is not Kendall's tau.",
+    "τ": "The gain in log-likelihood that an interaction must bring to be kept. A higher τ gives "
+    "fewer, and a very high one none. It is neither Kendall's tau nor the decision's threshold.",
     "K": "The most trees that the vine may have. Terms of tree 1 involve two columns, those of "
     "tree 2 three, and so on.",
     "AIC": "Weighs fit against size: each parameter must gain 1 in log-likelihood. As a preset "
@@ -89,6 +101,11 @@ GLOSSARY = {
     "cross-validation": "Fitting several times, each time leaving out another share of the rows "
     "and scoring on it.",
     "bootstrap": "Repeating a calculation on rows redrawn at random, to see how much it varies.",
+    "drift": "How far new rows have moved from the training rows.",
+    "PSI": "The population stability index, which measures drift: 0 is none, and by custom 0.1 is "
+    "notable and 0.25 large.",
+    "weak spot": "A segment of rows, set by one or two columns, whose probabilities are further "
+    "from what happened than chance allows.",
     "AUC": "The chance that a random positive row gets a higher probability than a random "
     "negative one. 0.5 is guessing and 1 is perfect.",
     "ROC curve": "The share of positives caught against the share of negatives wrongly flagged, "
@@ -112,10 +129,10 @@ GLOSSARY = {
     "gradient boosting": "A sum of many small decision trees: accurate, but hard to read.",
     # Explaining
     "baseline": "The average log-odds of the training rows, from which an explanation starts.",
-    "contribution": "How far a term moves this row's log-odds from the baseline. The baseline "
-    "and all contributions add up to the row's log-odds exactly.",
+    "contribution": "How far an effect, a combination or a term moves this row's log-odds from "
+    "the baseline. The baseline and all contributions add up to the row's log-odds exactly.",
     "Shapley value": "A column's fair share of a prediction: what knowing it adds, averaged over "
-    "all orders in which the columns could become known.",
+    "all orders in which the columns could become known. Explain shows these under By feature.",
     "counterfactual": "A small change to a row that would flip the decision. It describes the "
     "model, and is no proof that the change would alter the real outcome.",
 }

@@ -46,7 +46,7 @@ def direction_pickers(
 
 def show_choices_by_hand(
     settings: Settings,
-    store: Callable[[Settings], object],
+    store: Callable[[Settings], None],
     key: str,
     label: Callable[[str], str] = str,
 ) -> None:

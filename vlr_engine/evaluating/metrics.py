@@ -57,7 +57,7 @@ class Comparison:
             name: _weighted_scores(y[rows], each[rows], weights) for name, each in log_odds.items()
         }
         cases = sampling.copies(len(y))
-        return cls(values, resampled, round(cases.sum()), round(cases @ y))
+        return cls(values, resampled, round(cases.sum()), round(float(cases @ y)))
 
     def score(self, model: str, metric: str) -> Estimate:
         value = self.values.loc[model, metric]

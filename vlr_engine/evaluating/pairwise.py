@@ -37,7 +37,8 @@ def pairwise_lasso(
     X: Floats, y: Ints, *, sampling: Sampling = INDEPENDENT
 ) -> Callable[[Floats], Floats]:
     """Fit with the penalty that cross-validation picks; return rows' log-odds as a function."""
-    counts = np.ones(len(y)) if sampling.weights is None else sampling.counts()
+    weighted = sampling.counts()
+    counts = np.ones(len(y)) if weighted is None else weighted
     scaler = StandardScaler().fit(X, sample_weight=counts)
 
     def standardised(rows: Floats) -> Floats:

@@ -85,7 +85,8 @@ class WeakSpots:
 def weak_spots(model: FittedModel, rows: JudgedRows, most: int = 3) -> WeakSpots:
     """Search the table's columns, those left out of the model too, for up to `most` segments."""
     test, conditions = _Test(model, rows), _conditions(model, rows)
-    left, spots, searched = np.ones(len(rows.y), dtype=bool), [], None
+    left, searched = np.ones(len(rows.y), dtype=bool), None
+    spots: list[WeakSpot] = []
     while len(spots) < most:
         segments, counts = _screen(conditions, test, left)
         searched = searched if searched is not None else counts
@@ -178,7 +179,7 @@ def _conditions(model: FittedModel, rows: JudgedRows) -> list[Condition]:
     encoder, table = model.encoder, rows.table
     used = encoder.matched(table)
     taken = {model.outcome.name, *(str(cells.name) for cells in used)}
-    found = []
+    found: list[list[Condition]] = []
     for name, cells in ((str(name), cells) for name, cells in table.items()):
         if name not in taken and len(found) < _MOST_LEFT_OUT:
             kind = infer_kind(name, tidy_column(cells))
@@ -245,7 +246,7 @@ def _spot(rows: JudgedRows, segment: tuple[Condition, ...], p_value: float) -> W
     return WeakSpot(
         " and ".join(condition.text for condition in segment) or "All rows",
         tuple(condition.column for condition in segment),
-        round(rows.sampling.copies(len(members)) @ members),
+        round(float(rows.sampling.copies(len(members)) @ members)),
         float(np.average(rows.probability[members], weights=worth[members])),
         observed,
         low,

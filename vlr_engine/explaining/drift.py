@@ -73,7 +73,7 @@ class Drift:
         """`weights` are of the kind that the model was fitted with."""
         if not len(values):
             raise InputError("There are no rows to compare with the training rows. Give some.")
-        counts = np.ones(len(values))
+        counts: Floats = np.ones(len(values))
         if weights is not None:
             values, counts = values[weights > 0], weights[weights > 0]
             counts = as_counts(counts, model.settings.weight_kind)

@@ -27,7 +27,8 @@ _MOST_PICTURES = 3
 _MOST_SAMPLE_ROWS = 20_000
 _CAVEATS = (
     formula.STRUCTURE_TAKEN_AS_GIVEN,
-    "The setting τ is the gain in log-likelihood that an edge must bring. It is not Kendall's tau.",
+    "The setting τ is the gain in log-likelihood that an interaction must bring. It is not "
+    "Kendall's tau.",
     "The terms describe what goes with the outcome in the training rows, not what causes it. The "
     "model cannot be relied on for rows unlike those.",
 )
@@ -187,9 +188,9 @@ def _setting_rows(model: FittedModel) -> list[tuple[str, str]]:
     if settings.screening == "paper":
         rows.append(("Screening of edges", "the paper's, with each class's own copulas"))
     if settings.validation_fraction:
-        rows.append(("Rows set aside to judge edges", f"{settings.validation_fraction:.0%}"))
+        rows.append(("Rows set aside to judge interactions", f"{settings.validation_fraction:.0%}"))
     if settings.structure is not None:
         rows.append(("Edges", "given beforehand"))
     if model.training.stopped:
-        rows.append(("Selection of edges", "stopped early"))
+        rows.append(("Selection of interactions", "stopped early"))
     return rows

@@ -35,7 +35,7 @@ def has_text_names(X: Any) -> bool:
 
 
 def _is_position(name: object, columns: int) -> bool:
-    return isinstance(name, int | np.integer) and 0 <= name <= columns + _MOST_DROPPED_COLUMNS
+    return isinstance(name, int | np.integer) and 0 <= int(name) <= columns + _MOST_DROPPED_COLUMNS
 
 
 def _is_other_table(X: Any) -> bool:

@@ -33,6 +33,7 @@ _SHORT = re.compile(r"-[6-9]|-?(9[5-9]|77|88|9\.9+)")
 def find_codes(numbers: Floats, weights: Floats | None = None) -> tuple[float, ...]:
     """The codes among a column's numbers, in increasing order. NaN is a gap."""
     known = ~np.isnan(numbers)
+    counts: np.ndarray
     if weights is None:
         values, counts = np.unique(numbers[known], return_counts=True)
     else:
@@ -112,7 +113,7 @@ def _spikes(values: Floats, counts: Floats) -> list[int]:
     found = []
     for place in np.flatnonzero((counts >= _FEWEST_IN_A_SPIKE) & (np.abs(values) > 776)):
         if _is_spelt(_LONG, values[place]) and values[place] % 10:
-            start = max(place - _NEIGHBOURS, 0)
+            start = max(int(place) - _NEIGHBOURS, 0)
             near = np.delete(counts[start : place + _NEIGHBOURS + 1], place - start)
             if counts[place] >= _SPIKE * near.max():
                 found.append(int(place))

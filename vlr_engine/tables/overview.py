@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Floats, Ints
 from vlr_engine.tables.audit import GIVEAWAY_AUC, lone_auc
 from vlr_engine.tables.cells import is_gap
 from vlr_engine.tables.columns import Column
@@ -130,7 +130,7 @@ def class_spread(column: Column, values: Floats, y: Floats) -> Spread:
     return Spread(shares, labels=tuple(labels))
 
 
-def _counts_in(edges: Floats, values: Floats) -> Floats:
+def _counts_in(edges: Floats, values: Floats) -> Ints:
     """For even bins, without the sort that `np.histogram` makes when it is given edges."""
     bins = len(edges) - 1
     places = (values.clip(edges[0], edges[-1]) - edges[0]) / (edges[-1] - edges[0]) * bins

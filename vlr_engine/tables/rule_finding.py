@@ -99,7 +99,7 @@ def _likely_percent_scale(numbers: Floats, weights: Floats | None) -> Any:
 
     def rows_up_to(size: float) -> float:
         chosen = filled & (sizes <= size)
-        return np.count_nonzero(chosen) if weights is None else weights[chosen].sum()
+        return float(np.count_nonzero(chosen) if weights is None else weights[chosen].sum())
 
     most = 0.9 * rows_up_to(np.inf)
     if rows_up_to(_LARGEST_FRACTION) >= most:

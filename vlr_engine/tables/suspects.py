@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vlr_engine.arrays import Floats
+from vlr_engine.arrays import Floats, Ints
 from vlr_engine.tables.columns import Column
 from vlr_engine.tables.kinds import AMOUNT_NAME, CODE_NAME, ID_NAME, POSTCODE_NAME
 
@@ -119,7 +119,7 @@ def _is_named_as_labels(name: str, distinct: Floats) -> bool:
     return is_long and bool(CODE_NAME.search(name) or _CASE_NAME.fullmatch(name))
 
 
-def _is_shaped_as_labels(values: Floats, distinct: Floats, counts: Floats) -> bool:
+def _is_shaped_as_labels(values: Floats, distinct: Floats, counts: Ints) -> bool:
     if len(distinct) < _FEWEST_VALUES or _are_round(distinct):
         return False
     width = distinct[-1] - distinct[0]

@@ -80,7 +80,7 @@ def why_no_edges(model: FittedModel) -> str:
             f"**No interaction was found**{among}{', within the limits set' * bool(limited)}. "
             "The model is a sum of one effect for each column, and each can be read by itself. "
             f"The best pair, {plain(best.name(model.encoder))}, gained {best.gain:z.1f} {fate}. "
-            "A lower τ lets weaker edges in."
+            f"A lower τ lets weaker {interaction_word(settings)}s in."
         )
     return f"This model has no interactions, only a term for each column. {_why_not_sought(model)}"
 

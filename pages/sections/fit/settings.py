@@ -179,8 +179,8 @@ def _show_search_limits(workspace: Workspace) -> None:
         max_value=50,
         step=5,
         format="%d%%",
-        help="Sets this share of the training rows aside, and measures each edge's gain on "
-        "them. The final estimates use all the training rows.",
+        help="Sets this share of the training rows aside, and measures each interaction's gain "
+        "on them. The final estimates use all the training rows.",
     )
 
 
@@ -219,7 +219,7 @@ def _show_tau(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         bound(
             st.number_input,
-            "τ, gain for an edge",
+            "τ, gain needed",
             tau,
             _setter(workspace, "tau"),
             key="fit-tau",

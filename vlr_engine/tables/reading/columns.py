@@ -56,10 +56,10 @@ def convert_columns(
         plain = name in converter.plain or not is_text
         texts = column.values if is_text and (keep_all or not plain) else None
         own_mark = converter.marks.get(name)
-        read, cells = table[name], texts if column.exact is None else column.exact
+        read, typed = table[name], texts if column.exact is None else column.exact
         written[name] = Written(
             read,
-            read if cells is not None and cells.equals(read) else cells,
+            read if typed is not None and typed.equals(read) else typed,
             plain,
             own_mark or decimal,
             "shown" if own_mark and source != "given" else source,
