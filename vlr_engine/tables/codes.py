@@ -33,21 +33,20 @@ _SHORT = re.compile(r"-[6-9]|-?(9[5-9]|77|88|9\.9+)")
 def find_codes(numbers: Floats, weights: Floats | None = None) -> tuple[float, ...]:
     """The codes among a column's numbers, in increasing order. NaN is a gap."""
     known = ~np.isnan(numbers)
-    counts: np.ndarray
     if weights is None:
         values, counts = np.unique(numbers[known], return_counts=True)
     else:
         values, places = np.unique(numbers[known], return_inverse=True)
         counts = np.bincount(places, weights[known] * max(len(weights) / weights.sum(), 1))
-    real = np.ones(len(values), dtype=bool)
+    rows, real = counts.astype(float), np.ones(len(values), dtype=bool)
     # A code at one end can hide those at the other, or those next to it.
     for turn, sign in enumerate((1, -1, 1, -1)):
         if turn == 2 and real.all():
             break
         inward = np.flatnonzero(real)[::-sign]
-        real[inward[: _count_at_end(values[inward], counts[inward])]] = False
+        real[inward[: _count_at_end(values[inward], rows[inward])]] = False
     inner = np.flatnonzero(real)
-    real[inner[_spikes(values[inner], counts[inner])]] = False
+    real[inner[_spikes(values[inner], rows[inner])]] = False
     return tuple(values[~real].tolist())
 
 
