@@ -1,10 +1,38 @@
-"""Write a file whole or not at all."""
+"""The files that this program saves: written whole or not at all, and refused in one wording."""
 
 import os
 import secrets
+from dataclasses import dataclass
 from pathlib import Path
 
 from vlr_engine.errors import InputError
+
+
+@dataclass(frozen=True)
+class SavedFile:
+    """A kind of file, such as "model" and ".json"."""
+
+    name: str
+    suffix: str
+
+    def damaged(self, fault: str) -> InputError:
+        return InputError(f"The {self.name} file is damaged: {fault}. Save or copy it again.")
+
+    def check_size(self, size: int, most: int) -> None:
+        if size > most:
+            raise InputError(
+                f"The file is larger than a {self.name} file can be ({most // 10**6} MB). "
+                f"Choose a {self.suffix} file saved by this program."
+            )
+
+    def check_version(self, version: object, newest: int) -> None:
+        if type(version) is not int or version < 1:
+            raise self.damaged("it has no format version")
+        if version > newest:
+            raise InputError(
+                f"The {self.name} file has format version {version}, newer than the {newest} that "
+                "this release reads. Upgrade the program to open it."
+            )
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from vlr_engine.arrays import SavedFloats
 from vlr_engine.errors import InputError
-from vlr_engine.files import write_atomically
+from vlr_engine.files import SavedFile, write_atomically
 from vlr_engine.model.axis import Gate, Profile
 from vlr_engine.model.consistency import fault_in
 from vlr_engine.model.copulas import Link
@@ -32,6 +32,7 @@ from vlr_engine.tables.outcome import Outcome
 
 FORMAT = "vine-logistic-regression"
 VERSION = 2
+_FILE = SavedFile("model", ".json")
 MOST_BYTES = 300_000_000
 
 # The dictionary is saved once, and handed to the columns again on loading.
@@ -116,34 +117,28 @@ def dumps(model: FittedModel) -> bytes:
 
 
 def loads(content: bytes) -> FittedModel:
-    _check_size(len(content))
+    _FILE.check_size(len(content), MOST_BYTES)
     try:
         raw = json.loads(content)
     except (ValueError, RecursionError) as error:
         if FORMAT.encode() in content[:200]:
-            raise _damaged("it is cut short or is no longer valid JSON") from error
+            raise _FILE.damaged("it is cut short or is no longer valid JSON") from error
         raw = None
     if not isinstance(raw, dict) or raw.get("format") != FORMAT:
         raise InputError("This is not a model file. Choose a .json file saved by this program.")
     version = raw.get("version")
-    if type(version) is not int or version < 1:
-        raise _damaged("it has no format version")
-    if version > VERSION:
-        raise InputError(
-            f"The model file has format version {version}, newer than the {VERSION} that this "
-            "release reads. Upgrade the program to open it."
-        )
+    _FILE.check_version(version, VERSION)
     try:
         with np.errstate(all="ignore"):
             model = _built(_Document.model_validate(_from_version_1(raw) if version == 1 else raw))
             fault = fault_in(model)
     except ValidationError as error:
         first = error.errors()[0]
-        raise _damaged(f"{'.'.join(map(str, first['loc']))!r}: {first['msg']}") from error
+        raise _FILE.damaged(f"{'.'.join(map(str, first['loc']))!r}: {first['msg']}") from error
     except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
-        raise _damaged("its parts do not fit together") from error
+        raise _FILE.damaged("its parts do not fit together") from error
     if fault:
-        raise _damaged(fault)
+        raise _FILE.damaged(fault)
     return model
 
 
@@ -153,7 +148,7 @@ def save_model(model: FittedModel, path: str | os.PathLike[str]) -> None:
 
 def load_model(path: str | os.PathLike[str]) -> FittedModel:
     try:
-        _check_size(Path(path).stat().st_size)
+        _FILE.check_size(Path(path).stat().st_size, MOST_BYTES)
         with Path(path).open("rb") as file:
             return loads(file.read(MOST_BYTES + 1))
     except OSError as error:
@@ -211,15 +206,3 @@ def _built(document: _Document) -> FittedModel:
         document.effect_importances,
         private=document.private,
     ).with_dictionary(Dictionary(document.dictionary))
-
-
-def _check_size(size: int) -> None:
-    if size > MOST_BYTES:
-        raise InputError(
-            f"The file is larger than a model file can be ({MOST_BYTES // 10**6} MB). "
-            "Choose a .json file saved by this program."
-        )
-
-
-def _damaged(fault: str) -> InputError:
-    return InputError(f"The model file is damaged: {fault}. Save or copy it again.")

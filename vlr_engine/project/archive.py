@@ -6,8 +6,10 @@ import zipfile
 
 from vlr_engine import storage
 from vlr_engine.errors import InputError
+from vlr_engine.files import SavedFile
 from vlr_engine.tables.reading import limits
 
+PROJECT_FILE = SavedFile("project", ".vlr")
 MANIFEST = "project.json"
 MOST_BYTES = storage.MOST_BYTES
 _NAME_AT = 30  # of the first member, in any zip archive
@@ -61,9 +63,9 @@ class Unpacker:
         # Other methods unpack a whole block at once, whatever size the member claims to have.
         plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
         if not plain or member.flag_bits & _ENCRYPTED:
-            raise damaged("it was packed again, with a password or an unusual method")
+            raise PROJECT_FILE.damaged("it was packed again, with a password or an unusual method")
         if most is not None:
-            check_size(member.file_size, most)
+            PROJECT_FILE.check_size(member.file_size, most)
         self.spend(member.file_size)
         with self._archive.open(member) as file:
             return file.read(member.file_size)
@@ -71,18 +73,6 @@ class Unpacker:
     def spend(self, size: int) -> None:
         self._spent += size
         limits.check_unpacked_size(self._spent)
-
-
-def check_size(size: int, most: int) -> None:
-    if size > most:
-        raise InputError(
-            f"The file is larger than a project file can be ({most // 10**6} MB). "
-            "Choose a .vlr file saved by this program."
-        )
-
-
-def damaged(fault: str) -> InputError:
-    return InputError(f"The project file is damaged: {fault}. Save or copy it again.")
 
 
 def _require_savable(size: int, most: int) -> None:

@@ -22,7 +22,7 @@ from vlr_engine.files import write_atomically
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.structure import Edge
 from vlr_engine.project import archive
-from vlr_engine.project.archive import MANIFEST, Packer, Unpacker, check_size, damaged, is_project
+from vlr_engine.project.archive import MANIFEST, PROJECT_FILE, Packer, Unpacker, is_project
 from vlr_engine.project.contents import Project, SavedFit
 from vlr_engine.project.series import Part
 from vlr_engine.project.tables import StoredDataset, StoredTable
@@ -103,7 +103,7 @@ def dumps(project: Project) -> bytes:
 
 def loads(content: bytes, name: str = "model") -> Project:
     """A model file opens too, as a project without a table, whose fit is called `name`."""
-    check_size(len(content), archive.MOST_BYTES)
+    PROJECT_FILE.check_size(len(content), archive.MOST_BYTES)
     if not is_project(content):
         if (
             storage.FORMAT.encode() in content
@@ -116,7 +116,7 @@ def loads(content: bytes, name: str = "model") -> Project:
         raw = json.loads(unpacker.read(MANIFEST, _MOST_MANIFEST_BYTES))
         if not isinstance(raw, dict) or raw.get("format") != FORMAT:
             raise _foreign()
-        _check_version(raw.get("version"))
+        PROJECT_FILE.check_version(raw.get("version"), VERSION)
         with np.errstate(all="ignore"):
             return _built(_Manifest.model_validate(raw), unpacker)
     except InputError:
@@ -124,11 +124,11 @@ def loads(content: bytes, name: str = "model") -> Project:
     except ValidationError as error:
         first = error.errors()[0]
         where, fault = ".".join(map(str, first["loc"])), " ".join(first["msg"].split())
-        raise damaged(f"{where[:200]!r}: {fault[:200]}") from error
+        raise PROJECT_FILE.damaged(f"{where[:200]!r}: {fault[:200]}") from error
     except _BROKEN_ARCHIVE as error:
-        raise damaged("it is cut short, or some of its bytes have changed") from error
+        raise PROJECT_FILE.damaged("it is cut short, or some of its bytes have changed") from error
     except (*_MISMATCH, pa.ArrowException) as error:
-        raise damaged("its parts do not fit together") from error
+        raise PROJECT_FILE.damaged("its parts do not fit together") from error
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
@@ -139,7 +139,7 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
 def load_project(path: str | os.PathLike[str]) -> Project:
     """Open a project file or a model file. Anything else raises an `InputError`."""
     try:
-        check_size(Path(path).stat().st_size, archive.MOST_BYTES)
+        PROJECT_FILE.check_size(Path(path).stat().st_size, archive.MOST_BYTES)
         with Path(path).open("rb") as file:
             return loads(file.read(archive.MOST_BYTES + 1), Path(path).name)
     except OSError as error:
@@ -151,16 +151,6 @@ def _foreign() -> InputError:
         "This is not a model file or a project file. "
         "Choose a .json or .vlr file saved by this program."
     )
-
-
-def _check_version(version: object) -> None:
-    if type(version) is not int or version < 1:
-        raise damaged("it has no format version")
-    if version > VERSION:
-        raise InputError(
-            f"The project file has format version {version}, newer than the {VERSION} that this "
-            "release reads. Upgrade the program to open it."
-        )
 
 
 def _built(manifest: _Manifest, unpacker: Unpacker) -> Project:
@@ -194,7 +184,7 @@ def _built(manifest: _Manifest, unpacker: Unpacker) -> Project:
     for fit in fits:
         _check_true_edges(fit.true_edges, fit.data)
         if fit.data and not _is_of(fit, fit.data):
-            raise damaged("a model was not fitted to its table")
+            raise PROJECT_FILE.damaged("a model was not fitted to its table")
     return project
 
 
@@ -206,4 +196,4 @@ def _is_of(fit: SavedFit, data: Dataset) -> bool:
 def _check_true_edges(edges: tuple[Edge, ...] | None, data: Dataset | None) -> None:
     columns = set(range(len(data.inputs.columns) if data else 0))
     if any(len(edge.variables & columns) != edge.tree + 1 for edge in edges or ()):
-        raise damaged("a true edge joins columns that the table lacks")
+        raise PROJECT_FILE.damaged("a true edge joins columns that the table lacks")
