@@ -60,17 +60,18 @@ def open_page() -> None:
 
 
 def _pages() -> list[st.Page]:
-    # Streamlit serves the default page at / alone, so a hidden one leaves the first its own URL.
-    pages = [st.Page(_go_to_first, title="Home", default=True, visibility="hidden")]
+    # The default page is served at / alone, and the logo leads back to it.
+    home = _go_to_explain if is_presented() else DASHBOARD / "pages" / "home.py"
+    pages = [st.Page(home, title="Home", default=True, visibility="hidden")]
     for name in sorted(PAGES, key=lambda name: is_presented() and name != "explain"):
         if may_open(name):
             script, (icon, purpose) = DASHBOARD / "pages" / f"{name}.py", PAGES[name]
             page = st.Page(script, title=name.capitalize(), icon=f":material/{icon}:", help=purpose)
         else:  # the server does not know its script, so no link can run it
-            page = st.Page(_go_to_first, title="Home", url_path=name, visibility="hidden")
+            page = st.Page(_go_to_explain, title="Home", url_path=name, visibility="hidden")
         pages.append(page)
     return pages
 
 
-def _go_to_first() -> None:
-    st.switch_page("pages/explain.py" if is_presented() else "pages/data.py")
+def _go_to_explain() -> None:
+    st.switch_page("pages/explain.py")

@@ -21,6 +21,15 @@ def test_a_first_visit_to_any_page_shows_no_error(visit, name):
     assert not visit(name).error
 
 
+@pytest.mark.parametrize("name", ["data", "explain", "learn"])
+def test_the_first_visit_leads_each_kind_of_visitor_to_their_page(visit, name):
+    app = visit("home")
+    assert "the example" in app.caption[0].value
+    assert [title.value for title in app.button(f"home-{name}").click().run().title] == [
+        name.capitalize()
+    ]
+
+
 def test_the_frame_runs_the_page_once(visit):
     assert [title.value for title in visit("learn").title] == ["Learn"]
 

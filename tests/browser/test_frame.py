@@ -23,8 +23,11 @@ def test_a_deep_link_as_the_first_request_of_a_server_started_elsewhere(tab, tmp
     tab.url = usual
 
 
-def test_the_root_leads_to_the_data_page_and_each_page_has_its_address(tab):
-    assert_on(tab.open(), "Data")
+def test_the_root_offers_three_ways_in_and_each_page_has_its_address(tab):
+    expect(tab.open().widget("home-waterfall")).to_contain_text("Probability of defaulted")
+    for page in ("data", "explain", "learn"):
+        expect(tab.widget(f"home-{page}")).to_be_in_viewport(ratio=1)
+    assert_on(tab.press("home-data").settle(), "Data")
     links = tab.page.get_by_test_id("stTopNavLink").filter(visible=True)
     addresses = links.evaluate_all("links => links.map(link => link.href)")
     assert addresses == [f"{tab.url}/{title.lower()}" for title in TITLES]
