@@ -23,6 +23,8 @@ _SHARE_OF_MEMORY = 0.4  # the rest is for reading files and fitting
 _ASSUMED_MEMORY = 8 * 10**9
 _RELOAD_SECONDS = 60  # a tab that closed more recently may only be reloading
 _SAMPLED_CELLS = 200
+_SMALL = 20
+_SCALARS = {str, int, float, bool, type(None)}
 
 
 @dataclass
@@ -147,7 +149,13 @@ def size_of(root: object, shared: Sequence[object] = ()) -> int:
             total += item.nbytes
         else:
             total += sys.getsizeof(item)
-            pending += _parts(item)
+            parts = _parts(item)
+            # One by one, a table's ids would take long.
+            if len(parts) > _SMALL and _SCALARS.issuperset(map(type, parts)):
+                sample = parts[:: len(parts) // _SAMPLED_CELLS | 1]
+                total += sum(map(sys.getsizeof, sample)) * len(parts) // len(sample)
+            else:
+                pending += parts
     return total
 
 

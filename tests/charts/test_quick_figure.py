@@ -11,6 +11,7 @@ from vlr_engine.charts.quick_figure import QuickFigure
 from vlr_engine.charts.style import diverging, new_figure
 
 GRID = {"rows": 2, "cols": 2, "specs": [[{}, None], [{}, {}]]}
+SQUARE = np.arange(9.0).reshape(3, 3)
 CHANGES = [
     lambda f: f.update_layout(margin_t=4, margin={"l": 2}, paper_bgcolor="red", dragmode=False),
     lambda f: f.update_layout(legend_title_text="A").update_layout(legend={"title_text": None}),
@@ -23,6 +24,13 @@ CHANGES = [
     lambda f: f.update_xaxes(visible=False, selector={"anchor": "y2"}),
     lambda f: f.update_xaxes(title="Text", rangebreaks=[{"values": [1]}]),
     lambda f: f.update_layout(height=f.update_xaxes(nticks=50).layout.xaxis3.nticks),
+    lambda f: f.update_xaxes(nticks=3, row=1, col=2).update_layout(coloraxis_colorbar_x=1),
+    lambda f: f.add_scatter(x=np.arange(3), y=SQUARE[:, 1], marker={"color": SQUARE[0]}, text=None),
+    lambda f: f.add_heatmap(z=SQUARE.T.astype("f4"), x=[np.int8(1), None, "a"], row=2, col=1),
+    lambda f: f.add_trace({"type": "contour", "z": [[1.5]], "x": SQUARE[:0, 0]}, 2, 2),
+    lambda f: f.add_scatter(y=(1, np.nan), error_y_array=SQUARE[0], row="all", col=1),
+    lambda f: f.add_scatter(y=[1], line_width=2).update_traces(name="A", marker_color="red", col=2),
+    lambda f: f.update_layout(height=f.add_bar(marker_line_width=50).data[1].marker.line.width),
 ]
 
 
@@ -42,6 +50,20 @@ def test_it_comes_out_as_plotly_s_own(change):
 def test_a_mistake_is_still_an_error(wrong):
     with pytest.raises(ValueError, match="Invalid"):
         new_figure().update_layout(**wrong)
+
+
+@pytest.mark.parametrize("wrong", [{"colour": "red"}, {"x": 1}, {"line": {"width": -1}}])
+def test_a_mistake_in_a_trace_is_still_an_error(wrong):
+    with pytest.raises(ValueError, match="Invalid"):
+        new_figure().add_scatter(**wrong)
+
+
+def test_a_figure_shares_nothing_with_what_goes_in_or_comes_out():
+    x, y = np.ones(2), [1, 2]
+    figure = new_figure().add_scatter(x=x, y=y)
+    before, sent = figure.to_json(), figure.to_dict()
+    x[0] = y[0] = sent["data"][0]["y"][0] = sent["layout"]["margin"]["l"] = 7
+    assert figure.to_json() == before
 
 
 def test_figures_of_one_shape_keep_their_own_titles():

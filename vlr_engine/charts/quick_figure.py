@@ -1,16 +1,19 @@
-"""A plotly figure that is several times quicker to lay out, and otherwise the same.
+"""A plotly figure that is several times quicker to make and to send, and otherwise the same.
 
 Plotly walks its tree of objects many times for each property that is set, which was most of a
-page's redraw. Here a value meets plotly's own validator once and goes straight into the layout.
+page's redraw. Here a value meets plotly's own validator once and goes straight into the figure.
 Whatever is out of the ordinary, errors included, takes plotly's way.
 """
 
+from base64 import b64encode
 from collections.abc import Iterable, Iterator
-from copy import deepcopy
+from functools import partialmethod
 from string import digits
 from typing import Any, Self
 
+import numpy as np
 import plotly.graph_objects as go
+from _plotly_utils.utils import convert_to_base64, is_skipped_key
 from plotly.validator_cache import ValidatorCache
 
 Setting = tuple[tuple[str, ...], Any]
@@ -18,17 +21,48 @@ Setting = tuple[tuple[str, ...], Any]
 _NAMES_WITH_UNDERSCORE = ("paper_bgcolor", "plot_bgcolor")
 _GROUPS = ("CompoundValidator", "TitleValidator")
 _OBJECTS = ("CompoundArrayValidator", "BaseTemplateValidator")
+_PLAIN = {str, int, float, bool, type(None)}
+_FLOATS = {np.dtype("float32"): "f4", np.dtype("float64"): "f8"}
 
 
 class QuickFigure(go.Figure):
     @classmethod
     def like(cls, empty: go.Figure) -> Self:
         """A figure with the layout and the grid of subplots of `empty`."""
-        figure = cls(layout={"template": {"layout": {}}})
+        figure = cls()
         figure._grid_ref, figure._grid_str = empty._grid_ref, empty._grid_str
         figure._declare_subplots(empty._layout)
-        figure._layout.update(deepcopy(empty._layout))
+        figure._layout.update(_copied(empty._layout))
         return figure
+
+    def _initialize_layout_template(self) -> None:
+        """Plotly's default would be copied only to be replaced."""
+
+    def title_subplots(self, titles: Iterable[str]) -> None:
+        for annotation, title in zip(self._layout["annotations"], titles, strict=False):
+            annotation["text"] = title
+
+    def add_trace(
+        self, trace: Any, row: Any = None, col: Any = None, *more: Any, **named: Any
+    ) -> Self:
+        if more or named or not (isinstance(trace, dict) and self._append(trace, row, col)):
+            super().add_trace(trace, row, col, *more, **named)
+        return self
+
+    def _add(self, kind: str, *values: Any, row: Any = None, col: Any = None, **named: Any) -> Self:
+        if values or not self._append({"type": kind, **named}, row, col):
+            getattr(super(), f"add_{kind}")(*values, row=row, col=col, **named)
+        return self
+
+    add_bar = partialmethod(_add, "bar")
+    add_contour = partialmethod(_add, "contour")
+    add_heatmap = partialmethod(_add, "heatmap")
+    add_scatter = partialmethod(_add, "scatter")
+
+    def to_dict(self) -> dict[str, Any]:
+        if self._frame_objs:
+            return super().to_dict()
+        return _encoded({"data": self._data, "layout": self._layout})
 
     def update_layout(self, dict1: Any = None, overwrite: bool = False, **changes: Any) -> Self:
         if dict1 is not None or overwrite or not self._apply(changes):
@@ -36,17 +70,55 @@ class QuickFigure(go.Figure):
         return self
 
     def update_xaxes(self, *patch: Any, **changes: Any) -> Self:
-        if patch or not self._apply_to_axes(self.select_xaxes, **changes):
+        if patch or not self._apply_to_axes("xaxis", **changes):
             super().update_xaxes(*patch, **changes)
         return self
 
     def update_yaxes(self, *patch: Any, **changes: Any) -> Self:
-        if patch or not self._apply_to_axes(self.select_yaxes, **changes):
+        if patch or not self._apply_to_axes("yaxis", **changes):
             super().update_yaxes(*patch, **changes)
         return self
 
-    def _apply_to_axes(self, select: Any, row: Any = None, col: Any = None, **changes: Any) -> bool:
-        return self._apply({axis.plotly_name: changes for axis in select(row=row, col=col)})
+    def _apply_to_axes(self, kind: str, row: Any = None, col: Any = None, **changes: Any) -> bool:
+        if row is None and col is None:
+            names = [kind, *self._layout]
+        else:
+            names = [name for cell in self._cells(row, col) for name in cell.layout_keys]
+        axes = {name: changes for name in names if name.startswith(kind)}
+        return bool(axes) and self._apply(axes)
+
+    def _cells(self, row: Any, col: Any) -> list[Any]:
+        """The subplots in this row and column, where None stands for any."""
+        return [
+            subplot
+            for r, cells in enumerate(self._grid_ref or (), 1)
+            for c, cell in enumerate(cells, 1)
+            if row in (None, r) and col in (None, c)
+            for subplot in cell or ()
+        ]
+
+    def _append(self, trace: dict[str, Any], row: Any, col: Any) -> bool:
+        """Whether it worked. If not, nothing has changed."""
+        kind = trace.get("type", "scatter")
+        given = {name: value for name, value in trace.items() if value is not None}
+        if row is not None or col is not None:
+            if not (type(row) is type(col) is int and (cells := self._cells(row, col))):
+                return False
+            given |= cells[0].trace_kwargs
+        try:
+            settings = list(_settings(kind, given))
+            added = self._data_validator.get_trace_class(kind)()
+        except (LookupError, TypeError, ValueError):
+            return False
+        stored = {"type": kind}
+        for path, value in settings:
+            _store(stored, path, value)
+        added._parent, added._trace_ind = self, len(self._data)
+        added._orphan_props.clear()
+        self._data.append(stored)
+        self._data_defaults.append({})
+        self._data_objs.append(added)
+        return True
 
     def _apply(self, changes: dict[str, Any]) -> bool:
         """Whether it worked. If not, nothing has changed."""
@@ -64,7 +136,10 @@ class QuickFigure(go.Figure):
     def _declare_subplots(self, names: Iterable[str]) -> None:
         for name in names:
             if name[-1].isdigit() and name not in self._layout:
-                self.layout[name] = {}
+                self._layout[name] = {}
+                self.layout._valid_props.add(name)
+                self.layout._subplotid_props.add(name)
+                self.layout[name]  # makes the object that `layout.xaxis2` gives
 
 
 def _settings(parent: str, changes: dict[str, Any]) -> Iterator[Setting]:
@@ -80,8 +155,60 @@ def _settings(parent: str, changes: dict[str, Any]) -> Iterator[Setting]:
                 yield (name, *path), setting
         elif rest or kind in _GROUPS + _OBJECTS:
             raise LookupError(key)
+        elif kind == "DataArrayValidator" and _is_floats(value):
+            yield (name,), _frozen(value)
+        elif kind == "DataArrayValidator" and type(value) is list and _all_plain(value):
+            yield (name,), list(value)
         else:
             yield (name,), validator.validate_coerce(value)
+
+
+def _is_floats(value: Any) -> bool:
+    return type(value) is np.ndarray and value.dtype in _FLOATS and min(value.shape, default=0) > 0
+
+
+def _all_plain(values: Iterable[Any]) -> bool:
+    return _PLAIN.issuperset(map(type, values))
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    copy = array.copy()
+    copy.flags.writeable = False
+    return copy
+
+
+def _copied(value: Any) -> Any:
+    """Its arrays are read-only, and so need no copy."""
+    if isinstance(value, dict):
+        return {name: _copied(part) for name, part in value.items()}
+    if isinstance(value, list):
+        return list(value) if _all_plain(value) else list(map(_copied, value))
+    return value
+
+
+def _encoded(group: dict[str, Any]) -> dict[str, Any]:
+    """A copy with its arrays in base 64, as plotly sends them."""
+    sent: dict[str, Any] = {}
+    for name, value in group.items():
+        if type(value) in _PLAIN or is_skipped_key(name):
+            sent[name] = _copied(value)
+        elif isinstance(value, dict):
+            sent[name] = _encoded(value)
+        elif isinstance(value, list) and _all_plain(value):
+            sent[name] = list(value)
+        elif isinstance(value, list) and all(isinstance(part, dict) for part in value):
+            sent[name] = list(map(_encoded, value))
+        elif _is_floats(value):
+            sent[name] = {
+                "dtype": _FLOATS[value.dtype],
+                "bdata": b64encode(value.tobytes()).decode(),
+            }
+            if value.ndim > 1:
+                sent[name]["shape"] = str(value.shape)[1:-1]
+        else:
+            convert_to_base64(other := {name: _copied(value)})
+            sent |= other
+    return sent
 
 
 def _store(group: dict[str, Any], path: tuple[str, ...], value: Any) -> None:

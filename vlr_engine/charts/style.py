@@ -85,8 +85,7 @@ def new_figure(
         subplots["subplot_titles"] = [str(place) if t else "" for place, t in enumerate(titles)]
     figure = QuickFigure.like(_empty_figure(json.dumps(subplots, default=np.generic.item)))
     if titles:
-        for annotation, title in zip(figure.layout.annotations, filter(None, titles), strict=False):
-            annotation.text = title
+        figure.title_subplots(filter(None, titles))
     if x_title:
         figure.update_xaxes(title_text=x_title)
     if y_title:

@@ -16,7 +16,7 @@ from vlr_engine.errors import InputError
 from vlr_engine.explaining.facts import check_count
 from vlr_engine.explaining.moves import Limit as Limit
 from vlr_engine.explaining.moves import Moves
-from vlr_engine.explaining.region import Region
+from vlr_engine.explaining.region import region_of
 from vlr_engine.explaining.standing import absent, spread
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import Column
@@ -136,7 +136,7 @@ class _Search:
 
     def __init__(self, model: FittedModel, moves: Moves) -> None:
         self._model, self._moves, self._row = model, moves, moves.row
-        self._columns, self._region = model.encoder.columns, Region(model)
+        self._columns, self._region = model.encoder.columns, region_of(model)
         self._start = moves.unfolded(moves.row[None])
         self._sign = -1 if model.probability(self._start)[0] >= model.threshold else 1
         cells = zip(self._columns, self._row, strict=True)

@@ -1,5 +1,7 @@
 """Where the data lie, judged from the background rows, and whether a row lies outside."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from vlr_engine.arrays import Bools, Floats
@@ -117,6 +119,16 @@ class Region:
         return np.nan_to_num(np.abs(self._gaps(placed) - self._gap_means) / self._gap_spreads)
 
 
+_REGIONS: WeakKeyDictionary[FittedModel, Region] = WeakKeyDictionary()
+
+
+def region_of(model: FittedModel) -> Region:
+    """Worked out once, and kept for as long as the model is."""
+    if model not in _REGIONS:
+        _REGIONS[model] = Region(model)
+    return _REGIONS[model]
+
+
 def outside_warnings(model: FittedModel, row: Floats, with_ranges: bool = True) -> list[str]:
     """Each way in which the row lies outside the training data; none for an ordinary row.
 
@@ -137,4 +149,4 @@ def outside_warnings(model: FittedModel, row: Floats, with_ranges: bool = True) 
                 found.append(f"{column.label} is {column.show(row[index])}, {how}")
     if flags := row_flags(model, within[None])[0]:
         found.append(flags)
-    return found + Region(model).oddities(row)
+    return found + region_of(model).oddities(row)

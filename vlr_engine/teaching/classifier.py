@@ -1,10 +1,11 @@
 """Two equally likely classes in two variables, and the classifier that follows from them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from sklearn.linear_model import LinearRegression, LogisticRegression
+from scipy.special import expit
 
 from vlr_engine.arrays import Floats
 from vlr_engine.simulating.paper_models import ClassDistribution
@@ -13,6 +14,7 @@ from vlr_engine.teaching.pairs import copula_with, independent_uniforms, square_
 # Sums over this grid stand in for integrals, so no figure depends on the luck of a sample.
 AXIS = np.linspace(-4.8, 4.8, 129)
 _NEGLIGIBLE = 1e-3
+_MOST_NEWTON_STEPS = 40
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Classifier:
 def classifier(negative: ClassShape, positive: ClassShape, rows: int = 200) -> Classifier:
     points = square_grid(AXIS)
     classes = negative.distribution, positive.distribution
-    log_densities = np.array([each.log_density(points) for each in classes])
+    log_densities = np.array([_log_density(negative), _log_density(positive)])
     log_odds = log_densities[1] - log_densities[0]
     before, after = (each.means for each in classes)
     linear_part = (points - (before + after) / 2) @ (after - before)
@@ -60,11 +62,9 @@ def classifier(negative: ClassShape, positive: ClassShape, rows: int = 200) -> C
     densities = np.exp(log_densities)
     mass = densities / densities.sum(axis=1, keepdims=True) / 2
     mixture = mass.sum(axis=0)
-    plane = LinearRegression().fit(points, log_odds, mixture).predict(points)
-    regression = LogisticRegression(C=np.inf, solver="newton-cholesky", tol=1e-8).fit(
-        np.vstack([points, points]), np.repeat([0, 1], len(points)), mass.ravel()
-    )
-    line = regression.decision_function(points)
+    design = np.vstack([np.ones(len(points)), points.T])
+    plane = _solved(design, mixture, mixture * log_odds)
+    line = _logistic_line(design, mixture, mass[1])
     has_line = not np.allclose(before, after)
 
     def square(values: Floats) -> Floats:
@@ -81,6 +81,28 @@ def classifier(negative: ClassShape, positive: ClassShape, rows: int = 200) -> C
         line_accuracy=float(np.where(line > 0, mass[1], mass[0]).sum()) if has_line else 0.5,
         bend=float(np.sqrt(mixture @ (log_odds - plane) ** 2)),
     )
+
+
+@lru_cache(maxsize=64)  # a control moves one class at a time
+def _log_density(shape: ClassShape) -> Floats:
+    return shape.distribution.log_density(square_grid(AXIS))
+
+
+def _logistic_line(design: Floats, mass: Floats, positive_mass: Floats) -> Floats:
+    """By Newton's method, as scikit-learn's checks of the grid would be most of a redraw."""
+    line = np.zeros(len(mass))
+    for _ in range(_MOST_NEWTON_STEPS):
+        share = expit(line)
+        step = _solved(design, mass * share * (1 - share), positive_mass - mass * share)
+        line += step
+        if np.abs(step).max() < _NEGLIGIBLE:
+            break
+    return line
+
+
+def _solved(design: Floats, weights: Floats, weighted_target: Floats) -> Floats:
+    """The fitted values of weighted least squares."""
+    return np.linalg.solve(design * weights @ design.T, design @ weighted_target) @ design
 
 
 class Quadratic(NamedTuple):

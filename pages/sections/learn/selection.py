@@ -15,6 +15,7 @@ from vlr_engine.teaching.replay import TAUS, TEST_ROWS, TRAINING_ROWS, Replays, 
 
 # The table is simulated and the same for everyone, so its fits can be shared.
 _replays = st.cache_resource(show_spinner="Fitting once for each τ…")(replays)
+_tree = lessons.shared(vine_tree)
 
 
 def show() -> str:
@@ -83,17 +84,17 @@ def _account(fits: Replays, stage: Stage, position: int) -> str:
 def _vine(fits: Replays, stage: Stage) -> None:
     if not stage.edges:
         return
-    drawn = [
+    drawn = tuple(
         DrawnEdge(edge, colour=ACCENT, hover="In the true model")
         if fits.is_true(edge)
         else DrawnEdge(edge, colour=NEUTRAL, hover="Not in the true model", dashed=True)
         for edge in stage.edges
-    ]
+    )
     trees = sorted({edge.tree for edge in stage.edges})
     for tree, column in zip(trees, st.columns(len(trees)), strict=True):
         with column.container(border=True, gap=None, height="stretch"):
             st.markdown(f"**Tree {tree}**")
-            figure = vine_tree(drawn, fits.names, tree, width=1200 // len(trees) - 40)
+            figure = _tree(drawn, tuple(fits.names), tree, width=1200 // len(trees) - 40)
             show_chart(figure, key=f"selection-tree-{tree}")
     found = sum(map(fits.is_true, stage.edges))
     st.caption(

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from vlr_engine.arrays import Floats
+from vlr_engine.charts.lessons.parts import Trace
 from vlr_engine.charts.style import (
     ACCENT,
     CLASS_COLOURS,
@@ -32,7 +33,7 @@ def two_classes(result: Classifier) -> go.Figure:
         CLASS_NAMES, CLASS_COLOURS, result.densities, result.samples, strict=True
     ):
         rings = _contour(np.sqrt(density / density.max()), {"color": colour, "width": 1.5})
-        figure.add_trace(rings.update(contours={"start": 0.15, "end": 0.95, "size": 0.2}), 1, 1)
+        figure.add_trace(rings | {"contours": {"start": 0.15, "end": 0.95, "size": 0.2}}, 1, 1)
         marker = {"color": colour, "size": 5, "opacity": 0.65}
         x, y = points.T
         figure.add_scatter(
@@ -56,7 +57,7 @@ def two_classes(result: Classifier) -> go.Figure:
         col=2,
     )
     figure.update_layout(coloraxis=diverging(limit))
-    figure.update_coloraxes(colorbar_x=figure.layout.xaxis2.domain[1], colorbar_xpad=6)
+    figure.update_layout(coloraxis_colorbar={"x": figure.layout.xaxis2.domain[1], "xpad": 6})
 
     boundaries = [
         (result.log_odds, "Decision boundary", {"color": ACCENT, "width": 3}),
@@ -66,7 +67,7 @@ def two_classes(result: Classifier) -> go.Figure:
         if values is not None and np.ptp(values) > 1e-6:
             zero = {"start": 0, "end": 0, "size": 1}
             boundary = _contour(np.where(mixture > 1e-6, values, np.nan), line)
-            figure.add_trace(boundary.update(contours=zero, name=name, showlegend=True), 1, 3)
+            figure.add_trace(boundary | {"contours": zero, "name": name, "showlegend": True}, 1, 3)
     frame = {"range": (-3.6, 3.6), "showgrid": False, "zeroline": False, "showline": True}
     figure.update_xaxes(title_text="x₁", **frame).update_yaxes(title_text="x₂", **frame)
     return figure.update_layout(legend={"x": 1, "xanchor": "right", "y": -0.22, "yanchor": "top"})
@@ -76,18 +77,19 @@ def _cropped(square: Floats) -> Floats:
     return square[np.ix_(_SHOWN, _SHOWN)].astype(np.float32)
 
 
-def _contour(square: Floats, line: dict[str, object]) -> go.Contour:
-    return go.Contour(
-        x=AXIS[_SHOWN],
-        y=AXIS[_SHOWN],
-        z=_cropped(square),
-        contours_coloring="none",
-        line=line,
-        showscale=False,
-        showlegend=False,
-        connectgaps=False,
-        hoverinfo="skip",
-    )
+def _contour(square: Floats, line: dict[str, object]) -> Trace:
+    return {
+        "type": "contour",
+        "x": AXIS[_SHOWN],
+        "y": AXIS[_SHOWN],
+        "z": _cropped(square),
+        "contours_coloring": "none",
+        "line": line,
+        "showscale": False,
+        "showlegend": False,
+        "connectgaps": False,
+        "hoverinfo": "skip",
+    }
 
 
 def selection_replay(replays: Replays, tau: float, position: int) -> go.Figure:

@@ -8,7 +8,14 @@ import plotly.graph_objects as go
 import pyvinecopulib as pv
 
 from vlr_engine.arrays import Floats
-from vlr_engine.charts.lessons.parts import HIGHLIGHT, SHARES, cloud, name_axes, titled_panels
+from vlr_engine.charts.lessons.parts import (
+    HIGHLIGHT,
+    SHARES,
+    Trace,
+    cloud,
+    name_axes,
+    titled_panels,
+)
 from vlr_engine.charts.style import ACCENT, NEUTRAL, SEQUENTIAL, new_figure, translucent
 from vlr_engine.teaching import pairs
 from vlr_engine.teaching.conditioning import Beach
@@ -181,7 +188,7 @@ def _centres(edges: Floats) -> Floats:
     return (edges[:-1] + edges[1:]) / 2
 
 
-def _spot(x: float, y: float) -> go.Scatter:
+def _spot(x: float, y: float) -> Trace:
     outline = {"color": "white", "width": 1.5}
     marker = {"color": HIGHLIGHT, "size": 14, "symbol": "diamond", "line": outline}
-    return go.Scatter(x=[x], y=[y], mode="markers", marker=marker, hoverinfo="x+y")
+    return {"x": [x], "y": [y], "mode": "markers", "marker": marker, "hoverinfo": "x+y"}
