@@ -4,7 +4,8 @@ import streamlit as st
 
 from pages.sections.evaluate.report import model_report_button
 from pages.sections.model import coefficients, editing, effects, vine
-from pages.shared import model_file, project_file
+from pages.shared import model_file
+from pages.shared.export import export_button
 from pages.shared.fitting import model_notice
 from pages.shared.frame import open_page
 from pages.shared.section_picker import titled_sections
@@ -31,8 +32,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     section = titled_sections("Model", list(sections))
     model_report_button(workspace)
     model_file.save_button(workspace)
-    project_file.save_button(workspace)
-    model_file.open_button(workspace)
+    export_button(workspace)
 model_notice(workspace)
 with st.container():
     editing.show_last_edit(workspace)

@@ -96,7 +96,7 @@ def _how_unseen(data: Dataset, model: FittedModel) -> str:
         return "The model has not seen them."
     return (
         f"The model was not fitted to them, but {data.repeats.sum():,} of the table's rows repeat "
-        "another, and a test row with a twin in training flatters it."
+        "another, and a test row with a twin in training can flatter it."
     )
 
 

@@ -1,4 +1,4 @@
-"""Save or export the model, or open one from a file."""
+"""Save the model, or open one from a file."""
 
 from collections.abc import Callable
 from pathlib import PurePath
@@ -8,16 +8,13 @@ import streamlit as st
 from pages.shared.downloads import download_button
 from pages.shared.failures import guarded
 from pages.shared.uploads import drop_zone
-from pages.shared.widgets import bullets, plain, remembered
 from pages.state.access import allows
 from pages.state.fits import Fit
 from pages.state.visitor import require_room
 from pages.state.workspace import Workspace
 from vlr_engine import project, storage
 from vlr_engine.errors import InputError
-from vlr_engine.explaining.privacy import private_model, revealed
-from vlr_engine.model.fitted import FittedModel
-from vlr_engine.model.sql.query import to_sql
+from vlr_engine.explaining.privacy import private_model
 
 
 def download_name(source: str, ending: str) -> str:
@@ -27,7 +24,7 @@ def download_name(source: str, ending: str) -> str:
 
 
 def save_button(workspace: Workspace) -> None:
-    """The private file in one click, and beside it the other forms."""
+    """The private file, in one click."""
     model, name = workspace.model, workspace.fit.name
     download_button(
         "Save model",
@@ -37,53 +34,6 @@ def save_button(workspace: Workspace) -> None:
         help="All that is needed to score and explain, without any training row. Export says "
         "what the file still reveals.",
     )
-    if allows("download"):
-        export = st.popover("Export", key="model-export", on_change="rerun")
-        if export.open:
-            with export, st.container(width=420):
-                _show_query(model, name)
-                _show_privacy(model, name)
-
-
-def _show_query(model: FittedModel, name: str) -> None:
-    st.markdown("**Score in a database**")
-    encoder = model.encoder
-    with st.container(horizontal=True):
-        table = remembered(st.text_input, "Table", key="sql-table", default="applicants")
-        keep = remembered(
-            st.multiselect,
-            "Columns to copy",
-            key="sql-keep",
-            default=[encoder.id_column] if encoder.id_column else [],
-            options=list(encoder.kinds),
-            help="Such as an id, by which to join the scores to their rows.",
-        )
-    try:
-        query = to_sql(model, table, keep)
-    except InputError as error:
-        st.error(plain(error))
-        return
-    about = "One query that gives the probability and each effect, as this model does."
-    file_name = download_name(name, "score.sql")
-    download_button(
-        "Download SQL", query, file_name, key="model-sql", mime="text/plain", help=about
-    )
-
-
-def _show_privacy(model: FittedModel, name: str) -> None:
-    st.markdown("**What a saved model reveals**")
-    st.caption(
-        f"Its rows are simulated. Of the real ones it still holds:\n{bullets(revealed(model))}"
-    )
-    if not model.private:
-        download_button(
-            f"Save with {len(model.background)} training rows",
-            lambda: storage.dumps(model),
-            download_name(name, "model-with-rows.json"),
-            key="model-save-rows",
-            help="Shapley values, pictures and advice are then exactly those shown here. The rows "
-            "have no ids or outcomes, but share the file as you would the data.",
-        )
 
 
 def open_button(workspace: Workspace, then: Callable[[], None] = lambda: None) -> None:

@@ -131,6 +131,11 @@ def test_an_analyst_can_type_a_case_and_go_back_to_the_rows(visit, serve):
     assert "Row 7: predicted" in words(app.run()) and not app.toggle("explain-own").value
 
 
+def exports(app):
+    app.session_state["model-export"] = True
+    return downloads(app.run())
+
+
 def test_each_allowance_opens_only_its_own_door(visit, serve):
     serve("rows")
     app = visit("explain")
@@ -138,9 +143,9 @@ def test_each_allowance_opens_only_its_own_door(visit, serve):
     assert not downloads(visit("model", app))
 
     serve("download")
-    assert "Save model" in (offered := downloads(visit("model"))) and "Save project" not in offered
+    assert "Save model" in (offered := exports(visit("model"))) and "Save project" not in offered
     serve("download", "rows")
-    assert "Save project" in downloads(visit("model"))
+    assert "Save project" in exports(visit("model"))
 
     serve("upload")
     app = visit("score")

@@ -60,7 +60,7 @@ def test_interactions_are_removed_forbidden_and_asked_for_and_each_is_undone(shi
     app.selectbox("model-edge").set_value(at).run()
     finish_jobs(app.button("model-remove").click().run())
     assert pairs(app) == before[:at] + before[at + 1 :]
-    assert "Removed" in words(app) and "Test AUC goes from" in words(app)
+    assert "Removed" in words(app) and "Test AUC" in words(app)
     app.button("model-undo").click().run()
     assert workspace.fit is first and workspace.settings == FLEXIBLE
 

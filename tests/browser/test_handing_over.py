@@ -53,8 +53,8 @@ def save_labelled_work(tab, folder):
     for side, name in enumerate(("repaid", "defaulted")):
         enter(tab, tab.widget(f"data-class-{side}").locator("input"), name)
     tab.press("data-next").page.wait_for_url("**/fit")
-    tab.settle().go_to("Model")
-    return tab.download("project-save", folder), load(tab.download("model-save", folder))
+    model = load(tab.settle().go_to("Model").download("model-save", folder))
+    return tab.go_to("Data").download("project-save", folder), model
 
 
 def test_a_saved_project_is_presented_in_the_listeners_words(tab, tmp_path):

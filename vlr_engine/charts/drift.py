@@ -47,7 +47,9 @@ def drift_chart(table: pd.DataFrame, positive: str) -> go.Figure:
             y=np.arange(len(table)),
             orientation="h",
             marker_color=colours,
-            text=[format(value, form).replace("-", "−") for value in values],
+            text=[
+                format(value, form).replace("-", "−").replace("+0.00", "0.00") for value in values
+            ],
             textposition="outside",
             cliponaxis=False,
             hoverinfo="skip",

@@ -112,7 +112,10 @@ def calibration_chart(bins: Mapping[str, pd.DataFrame], labels: Labels) -> go.Fi
 def confusion_chart(confusion: Confusion, labels: Labels) -> go.Figure:
     """Each true class as a row in its colour, shaded by how its rows were decided."""
     cells = [
-        [(confusion.correct_passes, "rightly passed"), (confusion.false_alarms, "false alarms")],
+        [
+            (confusion.correct_passes, "rightly not flagged"),
+            (confusion.false_alarms, "false alarms"),
+        ],
         [(confusion.misses, "missed"), (confusion.hits, "caught")],
     ]
     figure = new_figure(290, x_title="Decided as", y_title="Truly")

@@ -1,5 +1,6 @@
 """Where a column's values go on an axis: numbers along it, and all else in slots of their own."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from vlr_engine.arrays import Floats
 from vlr_engine.charts.panels import label_ticks
 from vlr_engine.explaining.standing import absent, position
 from vlr_engine.tables.columns import Column, show_number
+from vlr_engine.tables.dictionary import Entry
 
 MOST_NAMED = 14
 _FEW_WHOLE = 8
@@ -67,6 +69,9 @@ class Ruler:
         if not (names or self.stretched):
             narrow = self.column.whole and np.ptp(self.numbers) <= _FEW_WHOLE
             return {"dtick": 1} if narrow else {}
+        # A slot is too narrow for what its code means, which the pointer's label tells.
+        bare = replace(self.column, entry=replace(self.column.entry, values=Entry().values))
+        names = [bare.show(value) for value in self.slots]
         if len(names) > 1 and names[-1] == self.column.show(np.nan):
             names[-1] = f" {names[-1]}"  # on the second line, clear of its neighbour
         ticks = self._round_numbers()

@@ -1,5 +1,6 @@
 """What follows from flagging each row whose probability is at or above a threshold."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,6 +12,7 @@ from vlr_engine.errors import InputError
 from vlr_engine.evaluating.diagnostics import shares_in_bins
 from vlr_engine.evaluating.metrics import Estimate
 from vlr_engine.tables.cells import tidy_column
+from vlr_engine.tables.columns import show_code
 from vlr_engine.tables.labels import quoted
 from vlr_engine.tables.sampling import INDEPENDENT, Sampling
 
@@ -100,14 +102,15 @@ def by_group(
     threshold: float,
     sampling: Sampling = INDEPENDENT,
     reference: str | None = None,
+    codes: Sequence[float] = (),
 ) -> pd.DataFrame:
-    """Size, error rates, selection rate and calibration in each of `groups_of(column)`.
+    """Size, error rates, selection rate and calibration in each of `groups_of(column, codes)`.
 
     `selection_ratio` is a group's selection rate over that of the `reference` group, by default
     the largest. That, each rate, and the `observed` share of class 1 have their 95% intervals in
     `_low` and `_high`.
     """
-    groups = groups_of(column).remove_unused_categories()
+    groups = groups_of(column, codes).remove_unused_categories()
     bins, worth, flagged = groups.codes.astype(int), sampling.worth(y), probability >= threshold
     rates = {
         "selection_rate": shares_in_bins(flagged, bins, worth, sampling),
@@ -163,9 +166,16 @@ def ratio_texts(groups: pd.DataFrame) -> list[str | None]:
     ]
 
 
-def groups_of(column: pd.Series) -> pd.Categorical:
-    """A column's values as a few groups: fifths of numbers or dates, or the commonest labels."""
+def groups_of(column: pd.Series, codes: Sequence[float] = ()) -> pd.Categorical:
+    """A column's values as a few groups: fifths of numbers or dates, or the commonest labels.
+
+    Each of `codes` is a group of its own, and in no range.
+    """
     values = tidy_column(column).reset_index(drop=True)
+    code_names = {code: code_group(code) for code in codes}
+    coded = values.map(code_names)
+    if codes:
+        values = values.mask(coded.notna())
     counts = values.value_counts()
     ordered = values.dtype.kind in "biufM"
     if ordered and len(counts) > MOST_GROUPS:
@@ -180,8 +190,12 @@ def groups_of(column: pd.Series) -> pd.Categorical:
         names = {value: _spelt(value) for value in kept}
         labels = values.map(names)
     labels = labels.astype(object).fillna("(all others)").mask(values.isna(), "(missing)")
-    order = dict.fromkeys([*names.values(), "(all others)", "(missing)"])
-    return pd.Categorical(labels, categories=list(order))
+    order = dict.fromkeys([*names.values(), *code_names.values(), "(all others)", "(missing)"])
+    return pd.Categorical(labels.mask(coded.notna(), coded), categories=list(order))
+
+
+def code_group(code: float) -> str:
+    return f"code {show_code(code)}"
 
 
 def _spelt(value: object) -> str:

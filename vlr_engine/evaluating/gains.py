@@ -97,17 +97,19 @@ def gain_verdict(comparison: Comparison) -> str:
 
 def change_verdict(comparison: Comparison, before: str, after: str) -> str:
     """What going from one model to another does to the test scores."""
-    moves = [
-        f"from {comparison.values.loc[before, metric]:.3f} to "
-        f"{comparison.values.loc[after, metric]:.3f}"
-        for metric in (AUC, LOG_LOSS)
-    ]
-    gap = comparison.difference(after, before, AUC)
-    judgement = _too_few(comparison) or _WORDS[_direction(comparison, after, before)][1]
-    return (
-        f"Test AUC goes {moves[0]} (95% interval of the change "
-        f"{_minus(f'{gap.low:+z.3f} to {gap.high:+z.3f}')}), and log-loss {moves[1]}. {judgement}"
+    auc, log_loss = (
+        _move(*comparison.values.loc[[before, after], metric]) for metric in (AUC, LOG_LOSS)
     )
+    gap = comparison.difference(after, before, AUC)
+    interval = _minus(f"{gap.low:+z.3f} to {gap.high:+z.3f}")
+    within = f" (95% interval of the change {interval})" * (interval != "+0.000 to +0.000")
+    judgement = _too_few(comparison) or _WORDS[_direction(comparison, after, before)][1]
+    return f"Test AUC {auc}{within}, and log-loss {log_loss}. {judgement}"
+
+
+def _move(before: float, after: float) -> str:
+    old, new = f"{before:.3f}", f"{after:.3f}"
+    return f"stays at {old}" if old == new else f"goes from {old} to {new}"
 
 
 def _direction(comparison: Comparison, model: str, other: str) -> str:

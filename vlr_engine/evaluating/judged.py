@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from vlr_engine.arrays import Floats, Ints
-from vlr_engine.evaluating.decisions import Confusion, by_group
+from vlr_engine.evaluating.decisions import Confusion, by_group, code_group
 from vlr_engine.evaluating.held_out import rival_log_odds
 from vlr_engine.evaluating.metrics import Comparison
 from vlr_engine.evaluating.parallel import Progress
@@ -18,7 +18,6 @@ from vlr_engine.evaluating.rivals import RIVALS, VINE
 from vlr_engine.fitting.sampled import sampling_under
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.dataset import Dataset
-from vlr_engine.tables.dictionary import Entry
 from vlr_engine.tables.sampling import INDEPENDENT, Sampling, has_both_classes
 
 
@@ -73,10 +72,19 @@ class JudgedRows:
     def confusion(self, threshold: float) -> Confusion:
         return Confusion.at(threshold, self.y, self.probability, self.sampling)
 
-    def by_group(self, name: str, threshold: float, entry: Entry | None = None) -> pd.DataFrame:
-        """The groups bear the names that `entry` gives them, if those keep them apart."""
-        groups = by_group(self.table[name], self.y, self.probability, threshold, self.sampling)
-        named = groups.rename(lambda value: (entry and entry.name_of(value)) or value)
+    def by_group(self, model: FittedModel, name: str) -> pd.DataFrame:
+        """At the model's threshold, and in its words for the groups if those keep them apart."""
+        cells, entry = self.table[name], model.dictionary[name]
+        column = next((own for own in model.encoder.columns if own.name == name), None)
+        codes: dict[float, str] = {}
+        if column and column.codes:
+            cells = pd.Series(column.values(cells))
+            codes = {code: column.show(code) for code in column.codes}
+        groups = by_group(
+            cells, self.y, self.probability, model.threshold, self.sampling, codes=list(codes)
+        )
+        meanings = {code_group(code): shown for code, shown in codes.items()}
+        named = groups.rename(lambda value: meanings.get(value) or entry.name_of(value) or value)
         return named if named.index.is_unique else groups
 
     def how_counted(self) -> str:

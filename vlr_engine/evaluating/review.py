@@ -53,9 +53,7 @@ class Review:
         model.encoder.matched(table)
         if (rows := JudgedRows.of(model, table, sampling)) is None:
             return cls()
-        groups = {
-            name: rows.by_group(name, model.threshold, model.dictionary[name]) for name in group_by
-        }
+        groups = {name: rows.by_group(model, name) for name in group_by}
         return cls(rows, held_out, rows.compare(), weak_spots(model, rows), groups)
 
     @classmethod

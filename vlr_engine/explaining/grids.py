@@ -14,6 +14,7 @@ from vlr_engine.tables.columns import POOLED_LEVEL, Column
 
 _MOST_STEPS = 40
 _MOST_AS_LABELS = 9
+_LEAST_COLOUR_LIMIT = 0.1  # which moves a probability by 2.5 points at most
 _SEQUENCES = (
     *(calendar.month_name, calendar.month_abbr, calendar.day_name, calendar.day_abbr),
     ("first", "second", "third", "fourth", "fifth", "sixth"),
@@ -99,3 +100,8 @@ def corners(model: FittedModel, index: int) -> Floats:
             found.append(np.interp(knots, *column.transform[::-1]) if column.transform else knots)
     at = np.concatenate(found)
     return at.round() if column.whole else at
+
+
+def colour_limit(values: Floats) -> float:
+    """The log-odds at which a picture's colour is full. A term that does nothing stays pale."""
+    return max(float(np.quantile(np.abs(values), 0.98)), _LEAST_COLOUR_LIMIT)

@@ -7,6 +7,7 @@ import numpy as np
 
 from vlr_engine.arrays import Bools, Floats, Ints
 from vlr_engine.explaining import grids
+from vlr_engine.explaining.grids import colour_limit
 from vlr_engine.explaining.interactions import interaction_errors, interaction_values
 from vlr_engine.explaining.standing import absent, position, usual_range
 from vlr_engine.explaining.surfaces import Point
@@ -179,7 +180,7 @@ def pair_view(
         values=interaction_values(model, index, grid, pure).reshape(nearby.shape),
         reach=normal_reach(0.95) * errors.reshape(nearby.shape),
         support=np.minimum(nearby / np.clip(len(data) / 200, 1, _ENOUGH_ROWS), 1),
-        limit=float(np.quantile(np.abs(interaction_values(model, index, data, pure)), 0.98)) or 1.0,
+        limit=colour_limit(interaction_values(model, index, data, pure)),
         pure=pure,
         marker=point(row),
         before=point(before),

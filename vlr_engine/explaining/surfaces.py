@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vlr_engine.arrays import Floats
-from vlr_engine.explaining.grids import is_stepped
+from vlr_engine.explaining.grids import colour_limit, is_stepped
 from vlr_engine.explaining.interactions import interaction_values, switched_off_by
 from vlr_engine.explaining.standing import absent, filled, spread, usual_range
 from vlr_engine.model.fitted import FittedModel
@@ -145,7 +145,7 @@ def term_surface(
         y=y.places,
         values=evaluate(grid).reshape(shape),
         support=y.extended(x.extended(support).T).T,
-        limit=float(np.quantile(np.abs(evaluate(data if len(data) else grid)), 0.98)) or 1.0,
+        limit=colour_limit(evaluate(data if len(data) else grid)),
         held=tuple(zip(columns[2:], held.tolist(), strict=True)),
         sample=data[drawn, :2],
         sample_classes=None if sample_classes is None else sample_classes[complete[drawn]],

@@ -110,6 +110,11 @@ class Column:
         return quoted(self.level_names, 3)
 
     @property
+    def extent_and_codes(self) -> str:
+        codes = f"; {'codes' if self.codes[1:] else 'code'} {self.listed_codes}"
+        return self.extent + codes * bool(self.codes)
+
+    @property
     def listed_codes(self) -> str:
         return ", ".join(map(show_code, self.codes))
 
@@ -173,7 +178,7 @@ class Column:
 
 def show_number(value: float) -> str:
     if 1000 <= abs(value) < 1e15:
-        return f"{value:,.0f}"
+        return f"{value:,.0f}".replace("-", "−")
     return f"{value:.4g}".replace("-", "−", 1) if value < 0 else f"{value + 0.0:.4g}"
 
 

@@ -171,6 +171,10 @@ class Encoder:
             for name, kind in self.kinds.items()
             if kind in LEFT_OUT_KINDS
         ]
+        alike: dict[tuple[float, ...], list[Column]] = {}
+        for column in self.columns:
+            alike.setdefault(column.codes, []).append(column)
+        notes += [_code_note(columns) for codes, columns in alike.items() if codes]
         for column in self.columns:
             if column.pooled:
                 notes.append(f"“{column.name}”: {len(column.pooled):,} rare values are pooled.")
@@ -184,17 +188,20 @@ class Encoder:
             if column.rule.gaps and column.is_numeric:
                 words = quoted(list(column.rule.gaps))
                 notes.append(f"“{column.name}” is read as numbers, with {words} as a gap.")
-            if column.codes:
-                notes.append(
-                    f"“{column.name}”: {column.listed_codes} ({sum(column.code_shares):.1%} of "
-                    f"rows) {_AS_CODES[len(column.codes) > 1]}."
-                )
             if column.gap_share:
                 notes.append(
                     f"“{column.name}”: gaps ({column.gap_share:.1%} of rows) have an effect of "
                     "their own."
                 )
         return notes
+
+
+def _code_note(columns: list[Column]) -> str:
+    """One for all the columns that have the same codes."""
+    first, shares = columns[0], [sum(column.code_shares) for column in columns]
+    span = " to ".join(dict.fromkeys(f"{share:.1%}" for share in (min(shares), max(shares))))
+    names = quoted([column.name for column in columns], len(columns))
+    return f"{names}: {first.listed_codes} ({span} of rows) {_AS_CODES[len(first.codes) > 1]}."
 
 
 def _kind_and_codes(

@@ -181,8 +181,15 @@ def guess_outcome(table: pd.DataFrame, earlier: Outcome | None = None) -> Outcom
         known = {*earlier.negative_values, *earlier.positive_values}
         if set(label_counts(table[earlier.name])) == known:
             return earlier
-    name = likely_outcome(table)
-    return Outcome.define(table, name, [likely_positive(outcome_values(table, name))])
+    return guess_positive(table, likely_outcome(table))
+
+
+def guess_positive(table: pd.DataFrame, name: str) -> Outcome:
+    """Of "Good" and "Bad", the one to be warned of, however common. Else as `likely_positive`."""
+    labels = outcome_values(table, name)
+    unwanted = [label for label in labels if valence(label) < 0]
+    clear = len(labels) == 2 and len(unwanted) == 1
+    return Outcome.define(table, name, unwanted if clear else [likely_positive(labels)])
 
 
 def stratified_split(y: Floats, test_share: float, seed: int = 0) -> tuple[Ints, Ints]:

@@ -122,7 +122,7 @@ def class_spread(column: Column, values: Floats, y: Floats) -> Spread:
 
     labels = list(column.levels)
     if len(labels) > _MOST_BARS:
-        labels[_MOST_BARS - 1 :] = ["(all others)"]
+        labels[_MOST_BARS - 1 :] = ["(others)"]
     codes = [own.clip(max=len(labels) - 1).astype(int) for own in known]
     shares = np.array([np.bincount(own, minlength=len(labels)) for own in codes]) / sizes
     if missing.any():

@@ -201,8 +201,7 @@ def _treatment(overview: ColumnOverview) -> str:
     if column is None:
         return f"Left out: {LEFT_OUT_KINDS[overview.kind]}"
     pooled = f"; {len(column.pooled):,} rare values pooled" if column.pooled else ""
-    codes = f"; {'codes' if column.codes[1:] else 'code'} {column.listed_codes}"
-    return column.extent + pooled + codes * bool(column.codes)
+    return column.extent_and_codes + pooled
 
 
 def _overview(workspace: Workspace) -> Overview:

@@ -7,15 +7,14 @@ from pages.shared.glossary import help_for
 from pages.shared.syncing import bound
 from pages.state.workspace import Workspace
 from vlr_engine.errors import InputError
-from vlr_engine.tables.outcome import Outcome, likely_positive, outcome_values
+from vlr_engine.tables.outcome import Outcome, guess_positive
 
 
 def show_outcome(workspace: Workspace) -> None:
     table, outcome = workspace.data.table, workspace.data.outcome
 
     def use_column(name: str) -> None:
-        positive = likely_positive(outcome_values(table, name))
-        workspace.revise_data(outcome=Outcome.define(table, name, [positive]))
+        workspace.revise_data(outcome=guess_positive(table, name))
 
     def use_positive(labels: list[str]) -> None:
         if not labels:

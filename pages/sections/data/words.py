@@ -142,15 +142,15 @@ def _show_table(workspace: Workspace, described: Described) -> None:
         row_height=30,
         height=min(30 * len(lines) + 38, 338),
         column_config={
-            "Label": text(width=210, help="What sentences, charts and reports call the column."),
+            "Label": text(width=170, help="What sentences, charts and reports call the column."),
             "Unit": text(width=70, help="Such as years, % or $."),
             "Can change": st.column_config.SelectboxColumn(
                 options=list(CHANGES.values()),
-                width=110,
+                width=100,
                 help="How advice on changing a decision may move the column.",
             ),
             "Names for values": text(
-                width=220, help="For categories and codes, as in: 1 = first class; -9 = unknown"
+                width=170, help="For categories and codes, as in: 1 = first class; -9 = unknown"
             ),
         },
     )
@@ -166,7 +166,7 @@ def _line(name: str, described: Described, dictionary: Dictionary) -> dict[str, 
         "Unit": entry.unit,
         "Can change": CHANGES[change] if change else "",
         "Names for values": values_text(entry.values),
-        "Holds": replace(column, entry=Entry()).extent if column else role,
+        "Holds": replace(column, entry=Entry()).extent_and_codes if column else role,
     }
 
 
@@ -183,7 +183,7 @@ def _show_file(workspace: Workspace, described: Described) -> None:
         st.toast(plain(f"The words of {name} are in use.{skipped}"), icon=":material/translate:")
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("They need no refit, and are saved with the model.", width="stretch")
+        st.caption("These words need no refit, and are saved with the model.", width="stretch")
         csv_button(
             "Download",
             described.table(workspace.dictionary),

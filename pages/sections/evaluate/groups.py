@@ -14,7 +14,8 @@ from pages.state.workspace import Workspace
 from vlr_engine.charts.performance import group_chart, weak_spot_chart
 from vlr_engine.evaluating.decisions import ratio_texts, with_selection_ratios
 from vlr_engine.evaluating.weak_spots import FALSE_ALARMS, HOW_TO_READ, weak_spots
-from vlr_engine.tables.kinds import LABEL_KINDS
+from vlr_engine.explaining.importance import columns_by_weight
+from vlr_engine.model.fitted import FittedModel
 
 _SMALL_GROUP = 30
 _RATES = {
@@ -58,21 +59,21 @@ def _show_groups(workspace: Workspace, rows: JudgedRows) -> None:
     if not names:
         return
     choices = st.container(horizontal=True)
-    labelled = [name for name in names if model.encoder.kinds.get(name) in LABEL_KINDS]
     name = remembered(
         choices.selectbox,
         "Group by",
         key="evaluate-group",
-        default=(labelled or names)[-1],
+        default=_first_grouping(model, names),
         options=names,
         format_func=lambda name: (
             model.dictionary.label(name) + " (not in the model)" * (name not in model.encoder.names)
         ),
         width=420,
-        help="Any column, in the model or not. Numbers are cut into fifths; rare labels pooled.",
+        help="Any column, in the model or not. Numbers are cut into fifths, with their codes "
+        "apart, and rare labels are pooled.",
     )
     last_grouping(workspace.fit)[:] = [name]
-    groups = rows.by_group(name, model.threshold, model.dictionary[name])
+    groups = rows.by_group(model, name)
     reference = remembered(
         choices.selectbox,
         "Reference group",
@@ -87,9 +88,9 @@ def _show_groups(workspace: Workspace, rows: JudgedRows) -> None:
     show_chart(
         group_chart(groups, overall, model.outcome.labels),
         f"At the threshold of {100 * model.threshold:.3g}%, with group sizes in brackets. A group "
-        "whose 95% interval misses the dotted line differs from the whole by more than chance "
-        f"suggests; groups with more {plain(model.outcome.labels[1])} rows are bound to be flagged "
-        "more.",
+        "whose 95% interval misses the dotted line differs beyond chance from all rows, or for "
+        f"the ratio from the reference group. Groups with more {plain(model.outcome.labels[1])} "
+        "rows tend to be flagged more.",
         key="evaluate-groups",
     )
     if small := int((groups["rows"] < _SMALL_GROUP).sum()):
@@ -98,6 +99,13 @@ def _show_groups(workspace: Workspace, rows: JudgedRows) -> None:
             icon=":material/warning:",
         )
     _show_table(groups.rename_axis("group").reset_index(), reference)
+
+
+def _first_grouping(model: FittedModel, names: list[str]) -> str:
+    """What a reviewer asks about first: a personal trait, else the weightiest labels or numbers."""
+    ranked = [model.encoder.columns[index] for index in columns_by_weight(model)]
+    ranked.sort(key=lambda column: (not column.trait, column.is_numeric))
+    return next((column.name for column in ranked if column.name in names), names[-1])
 
 
 def _show_table(table: pd.DataFrame, reference: str) -> None:

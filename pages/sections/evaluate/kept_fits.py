@@ -60,6 +60,8 @@ def show(workspace: Workspace) -> None:
         st.caption(f"Keep up to {MOST_KEPT}, then fit again with other settings on the Fit page.")
 
     table = pd.DataFrame([{"Fit": name} | _describe(fit, current) for name, fit in fits.items()])
+    if len(fits) == 1:
+        del table[_GAIN]
     score = st.column_config.NumberColumn(format="%.3f")
     st.dataframe(
         table,
@@ -68,6 +70,11 @@ def show(workspace: Workspace) -> None:
         placeholder="–",
         column_config={AUC: score, LOG_LOSS: score},
     )
+    if len(fits) > 1:
+        _show_differences(fits)
+
+
+def _show_differences(fits: dict[str, Fit]) -> None:
     st.caption(
         "Each fit is scored on its own test rows. The difference, with its 95% interval, needs the "
         "same rows and weights. The best of many fits on one set of test rows looks a little "

@@ -48,7 +48,7 @@ def show_result(fit: Fit) -> None:
                 "pages/evaluate.py", label="Evaluate it in full", icon=":material/arrow_forward:"
             )
     with st.container():
-        if training.path:
+        if model.interactions or training.path[1:]:  # a lone failure was just told in words
             show_chart(path_chart(model), _path_caption(model), key="fit-path")
     folds = st.container()
     if model.notes:

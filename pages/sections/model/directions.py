@@ -21,6 +21,7 @@ from vlr_engine.explaining.directions import training_directions
 from vlr_engine.explaining.importance import columns_by_weight
 
 _MOSTLY = {1: "raises it on average", -1: "lowers it on average", 0: "does nothing"}
+_BOTH_WAYS = 1 / 3  # with this share of rows against it, the average direction says little
 
 
 def show_directions(fit: Fit) -> None:
@@ -55,8 +56,10 @@ def _directions(fit: Fit) -> pd.DataFrame:
 
 def _show_table(table: pd.DataFrame) -> None:
     ways = [
-        f"{DIRECTION_WORDS[sign]} it (set)" if imposed else _MOSTLY[sign]
-        for sign, imposed in zip(table["direction"], table["imposed"], strict=True)
+        f"{DIRECTION_WORDS[sign]} it (set)"
+        if imposed
+        else _MOSTLY[sign] + ", but goes both ways" * (share >= _BOTH_WAYS)
+        for sign, imposed, share in table[["direction", "imposed", "against"]].itertuples(False)
     ]
     against = "Rows against that"
     st.dataframe(

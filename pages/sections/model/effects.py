@@ -118,6 +118,9 @@ def _show_panels(
 
 
 def show_importance(fit: Fit) -> None:
+    if not fit.model.interactions:  # then effects, terms and Shapley values are all the same
+        show_effect_importance(fit)
+        return
     by_effect = _choose_view("model-importance-view", [_PURE, _TERMS]) == _PURE
     parts, shares = st.columns(2)
     with parts:
@@ -130,6 +133,7 @@ def show_importance(fit: Fit) -> None:
     with shares:
         st.subheader("Columns in all", help=help_for("importance", "Shapley value"), anchor=False)
         reading = "The same with each interaction shared among its columns, on a sample of rows."
+        reading += " A column's parts can cancel, so its bar can be the shorter for it."
         _show_ranking(fit, column_importance, "feature", reading)
 
 

@@ -52,17 +52,18 @@ def show_vine(fit: Fit) -> None:
     term, tree = model.interactions[index], edges[index].tree
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        bound(
-            st.segmented_control,
-            "Tree",
-            tree,
-            lambda chosen: choice.update(index=leaders[chosen]),
-            key="model-tree",
-            options=sorted(leaders),
-            format_func="Tree {}".format,
-            required=True,
-            label_visibility="collapsed",
-        )
+        if len(leaders) > 1:
+            bound(
+                st.segmented_control,
+                "Tree",
+                tree,
+                lambda chosen: choice.update(index=leaders[chosen]),
+                key="model-tree",
+                options=sorted(leaders),
+                format_func="Tree {}".format,
+                required=True,
+                label_visibility="collapsed",
+            )
         bound(
             st.selectbox,
             "Edge",

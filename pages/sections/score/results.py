@@ -10,11 +10,13 @@ from pages.shared.glossary import help_for
 from pages.shared.model_file import download_name
 from pages.shared.syncing import latest
 from pages.shared.widgets import plain, remembered, show_chart
+from pages.state.access import may_open
 from pages.state.workspace import Workspace
 from vlr_engine.arrays import Ints
 from vlr_engine.charts.distributions import probability_chart
 from vlr_engine.explaining.scoring import beside
 from vlr_engine.model.fitted import FittedModel
+from vlr_engine.tables.outcome import Outcome
 from vlr_engine.tables.reading.wording import counted
 
 _MOST_ROWS = 1000
@@ -31,9 +33,10 @@ def show_overview(scored: Scored) -> None:
     show_chart(
         probability_chart(probability, model.threshold, model.outcome.labels), key="score-chart"
     )
+    changed = ", which Evaluate can change," * may_open("evaluate")
     st.caption(
         f"{decided:,} ({decided / len(scores):.1%}) reach the threshold of "
-        f"{100 * model.threshold:.3g}%, which Evaluate can change, and are decided as "
+        f"{100 * model.threshold:.3g}%{changed} and are decided as "
         f"**{plain(model.outcome.labels[1])}**. Flagged for values unlike any in training: "
         f"{counted(flagged, 'row') if flagged else 'none'}.",
         help=help_for("threshold", "interval"),
@@ -166,9 +169,18 @@ def _shown(scored: Scored, order: str) -> tuple[Ints, pd.DataFrame]:
     )
     if not ours["Flags"].any():
         del ours["Flags"]
-    table = beside(scored.table.iloc[rows], ours)
+    table = beside(_with_class_names(scored.table.iloc[rows], scored.model.outcome), ours)
     names = [name for name in [scored.model.encoder.id_column] if name in table.columns]
     return rows, table[list(dict.fromkeys(["Row", *names, *ours, *table]))]
+
+
+def _with_class_names(table: pd.DataFrame, outcome: Outcome) -> pd.DataFrame:
+    """So that a known outcome reads as the decision beside it does."""
+    if outcome.name not in table or not outcome.entry.values:
+        return table
+    cells = table[outcome.name]
+    named = pd.Series(outcome.encode(cells), cells.index).map(dict(enumerate(outcome.labels)))
+    return table.assign(**{outcome.name: named.fillna(cells.astype("string"))})
 
 
 def show_needs(model: FittedModel) -> None:
@@ -182,6 +194,6 @@ def show_needs(model: FittedModel) -> None:
         "Column": [column.name for column in columns],
         **({"Means": [column.heading for column in columns]} if model.dictionary else {}),
         "Kind": [column.kind for column in columns],
-        "Seen in training": [column.extent for column in model.unworded.encoder.columns],
+        "Seen in training": [column.extent_and_codes for column in model.unworded.encoder.columns],
     }
     st.dataframe(pd.DataFrame(needs), hide_index=True)
