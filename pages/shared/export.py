@@ -60,9 +60,8 @@ def _show_query(model: FittedModel, name: str) -> None:
 
 def _show_privacy(model: FittedModel, name: str) -> None:
     st.markdown("**What a saved model reveals**")
-    st.caption(
-        f"Its rows are simulated. Of the real ones it still holds:\n{bullets(map(model.reword, revealed(model)))}"
-    )
+    held = bullets(map(model.reword, revealed(model)))
+    st.caption(f"Its rows are simulated. Of the real ones it still holds:\n{held}")
     if not model.private:
         download_button(
             f"Save with {len(model.background)} training rows",
