@@ -15,7 +15,7 @@ from pages.sections.explain.what_if import show_what_if
 from pages.sections.explain.why import show_why
 from pages.shared.downloads import report_button
 from pages.shared.fitting import model_notice
-from pages.shared.frame import open_page
+from pages.shared.frame import LARGE_PRINT, open_page
 from pages.shared.section_picker import section_picker
 from pages.shared.widgets import remembered
 from pages.state.access import allows, is_presented
@@ -30,7 +30,6 @@ SECTIONS = {
 }
 if allows("rows"):
     SECTIONS["Similar cases"] = show_similar
-LARGE_PRINT = "<style>@media (min-width: 1700px) { html { font-size: 20px !important } }</style>"
 
 open_page()
 workspace = current_workspace()

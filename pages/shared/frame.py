@@ -24,6 +24,7 @@ PAGES = {
 
 # Captions say how to read the charts, so they must be legible on a projector.
 _STYLE = '<style>[data-testid="stCaptionContainer"] { opacity: 0.82 }</style>'
+LARGE_PRINT = "<style>@media (min-width: 1700px) { html { font-size: 20px !important } }</style>"
 
 _framed = ContextVar("framed", default=False)
 
@@ -36,7 +37,7 @@ def show_dashboard() -> None:
     page = st.navigation(_pages(), position="top")
     st.set_page_config(page_title=f"{page.title} · Vine logistic regression")
     st.logo(logo, size="large")
-    st.html(_STYLE)
+    st.html(_STYLE + LARGE_PRINT * is_presented())
     recognise_visitor()
     with st.empty():  # on every run, so that the page's elements keep their places
         finish_reading()

@@ -1,23 +1,30 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from plotly.offline import get_plotlyjs
+from scipy.special import expit, logit
 
 from tests.explaining.applicants import free_model
 from tests.explaining.borrowers import RAW, WORDS, worded_model
 from vlr_engine import InputError, VineLogisticRegression, load
-from vlr_engine.charts.effects import effect_panels
+from vlr_engine.charts.effects import effect_panels, in_probabilities
+from vlr_engine.charts.estimates import shares_chart
 from vlr_engine.cli import main
 from vlr_engine.evaluating.judged import JudgedRows
 from vlr_engine.evaluating.review import Review
 from vlr_engine.evaluating.weak_spots import weak_spots
 from vlr_engine.explaining.contributions import explain
 from vlr_engine.explaining.effects import pure_effect
+from vlr_engine.explaining.facts import column_fact
+from vlr_engine.explaining.importance import effect_importance
 from vlr_engine.explaining.reasons import top_reasons
+from vlr_engine.explaining.verdict import Verdict
 from vlr_engine.explaining.waterfall import waterfalls
 from vlr_engine.report import decision_report, model_report
+from vlr_engine.tables.dictionary import Entry
 
 
 @pytest.fixture
@@ -159,3 +166,41 @@ def test_the_command_takes_and_gives_a_dictionary(table, tmp_path, monkeypatch):
     assert set(pd.read_csv("scores.csv")["decision"]) == {"repaid", "defaulted"}
     assert load("c.json").model_.encoder.labels == load("a.json").model_.encoder.labels
     assert main(["label", "b.json", "rows.csv", "--out", "d.json"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("label", "opening"),
+    [("Credit marks", "“Credit marks” is"), ("Status", "Status is"), ("Age (years)", "Age (y")],
+)
+def test_a_plural_label_is_quoted_as_a_name(worded, label, opening):
+    encoder = worded.model_.encoder
+    column = replace(encoder.columns[encoder.names.index("ZYEARS")], entry=Entry(label))
+    assert column_fact(column, 2.0).startswith(opening)
+
+
+def test_a_code_is_told_by_its_meaning_first(worded):
+    encoder = worded.model_.encoder
+    fact = column_fact(encoder.columns[encoder.names.index("ZYEARS")], -9.0)
+    assert fact.startswith("Time in job is “never asked” (code −9), as in")
+
+
+@pytest.mark.parametrize(
+    ("probability", "shown"),
+    [(0.497, "49.7%"), (0.504, "50.4%"), (0.49999, "just under 50%"), (0.5, "50%"), (0.49, "49%")],
+)
+def test_a_probability_is_not_rounded_onto_the_threshold_that_it_misses(probability, shown):
+    assert Verdict(probability, 0.4, 0.6, 0.5, ("no", "yes")).chance == shown
+
+
+def test_a_listeners_charts_give_shares_and_probabilities():
+    model, _ = free_model()
+    table = effect_importance(model)
+    bars = shares_chart(table, most=3).data[0].x
+    assert len(bars) == 3 and sum(bars) == pytest.approx(1)
+    assert bars[0] == pytest.approx(table["importance"].max() / table["importance"].sum())
+    effect = pure_effect(model, 1)
+    panels = in_probabilities(effect_panels([effect], "saved"), model.baseline)
+    axis = panels.layout.yaxis
+    read = expit(logit(float(axis.ticktext[0][:-1]) / 100) + effect.change - axis.tickvals[0])
+    assert read == pytest.approx(effect.probability)
+    assert "Log-odds" not in panels.to_json()

@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 from vlr_engine.arrays import Floats
 from vlr_engine.charts.edges import interaction_edges
 from vlr_engine.charts.names import abridged, term_label
+from vlr_engine.charts.panels import probability_ticks
 from vlr_engine.charts.style import (
     CLASS_COLOURS,
     GRID,
@@ -18,13 +19,11 @@ from vlr_engine.charts.style import (
     translucent,
 )
 from vlr_engine.charts.vine import DrawnEdge, vine_tree
-from vlr_engine.explaining.facts import percent, signed
+from vlr_engine.explaining.facts import percent, percent_beside, signed
 from vlr_engine.explaining.verdict import Verdict
 from vlr_engine.explaining.waterfall import Waterfall
 from vlr_engine.model.fitted import FittedModel
 
-# In the order in which they get a tick, if there is room.
-_TICKS = (0.5, 0.1, 0.9, 0.01, 0.99, 0.25, 0.75, 0.001, 0.999, 0.05, 0.95, 0.02, 0.98, 0.4, 0.6)
 _ROW_HEIGHT = 35
 
 
@@ -43,7 +42,7 @@ def gauge_html(verdict: Verdict) -> str:
     ]
     inner = "".join(f'<div style="position:absolute;{box}"></div>' for box in boxes)
     return (
-        f'<div role="img" aria-label="{percent(verdict.probability)}" '
+        f'<div role="img" aria-label="{verdict.chance}" '
         f'style="position:relative;height:22px;margin:0 9px">{inner}</div>'
     )
 
@@ -59,6 +58,10 @@ def waterfall_chart(
 
     Without log-odds, only the probability scale is shown and each bar says where it ends.
     """
+
+    def chance(log_odds: float) -> str:
+        return percent_beside(expit(log_odds), model.threshold)
+
     count, cut = len(fall.steps), float(logit(model.threshold))
     values = np.array([step.value for step in fall.steps])
     earlier = np.array([step.value for step in (before or fall).steps])
@@ -86,7 +89,7 @@ def waterfall_chart(
         width=np.where(moved, 0.46, 0.62).tolist(),
         marker_color=[CLASS_COLOURS[int(value > 0)] for value in values],
         text=[
-            _change(old, new) if with_log_odds else f"to {percent(expit(level))}"
+            _change(old, new) if with_log_odds else f"to {chance(level)}"
             for old, new, level in zip(earlier, values, levels[1:], strict=True)
         ],
         textposition="outside",
@@ -120,7 +123,7 @@ def waterfall_chart(
         y=places,
         mode="markers+text",
         marker={"size": 13, "color": colours},
-        text=[f" <b>{percent(expit(x))}</b>{f' ({signed(x)})' * with_log_odds} " for x in at],
+        text=[f" <b>{chance(x)}</b>{f' ({signed(x)})' * with_log_odds} " for x in at],
         textposition=["middle left" if x > (low + high) / 2 else "middle right" for x in at],
         hoverinfo="skip",
     )
@@ -167,17 +170,10 @@ def _title(text: str) -> dict[str, Any]:
 
 
 def _probability_axis(low: float, high: float, title: str) -> dict[str, Any]:
-    shown: dict[float, float] = {}
-    for probability in _TICKS:
-        at = float(logit(probability))
-        if low < at < high and all(abs(at - other) > (high - low) / 9 for other in shown):
-            shown[at] = probability
-    return {
+    return probability_ticks(low, high) | {
         "overlaying": "x",
         "side": "top",
         "range": (low, high),
-        "tickvals": list(shown),
-        "ticktext": [f"{100 * probability:g}%" for probability in shown.values()],
         "tickangle": 0,
         "title": _title(title),
         "showgrid": True,

@@ -16,7 +16,8 @@ _PROBABILITY_BINS = 50
 def spread_panels(
     spreads: Mapping[str, Spread], classes: tuple[str, str], across: int = 3
 ) -> go.Figure:
-    figure, places = panel_grid(list(spreads), across, 135)
+    labels = [text for own in spreads.values() if own.edges is None for text in own.labels]
+    figure, places = panel_grid(list(spreads), across, 135, labels)
     room = 120 // max(min(across, len(spreads)), 1)
     for spread, place in zip(spreads.values(), places, strict=True):
         for index, name in enumerate(classes):

@@ -1,12 +1,13 @@
 """Columns' effects with their bands, on one scale so that they can be compared."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
 from vlr_engine.arrays import Bools, Floats
-from vlr_engine.charts.panels import panel_grid
+from vlr_engine.charts.panels import panel_grid, probability_ticks, value_names
 from vlr_engine.charts.rulers import MOST_NAMED, Ruler
 from vlr_engine.charts.style import ACCENT, NEUTRAL, label, translucent
 from vlr_engine.explaining.effects import Effect
@@ -14,13 +15,15 @@ from vlr_engine.explaining.grids import drawn_range, is_stepped
 
 TOTAL, _OWN = "All its terms, with 95% band", "Without the copula terms"
 PURE = "What the column does alone, with 95% band"
+_LOG_ODDS_LINE = re.compile(r"<br>Log-odds [^<]*")
 
 
 def effect_panels(
     effects: Sequence[Effect], positive: str, across: int = 3, legend: str | None = None
 ) -> go.Figure:
     """`positive` names the class whose log-odds they move."""
-    figure, places = panel_grid([effect.column.heading for effect in effects], across, 170)
+    columns = [effect.column for effect in effects]
+    figure, places = panel_grid([own.heading for own in columns], across, 170, value_names(columns))
     room = 150 // max(min(across, len(effects)), 1)
     from_average = any(effect.from_average for effect in effects)
     for effect, place in zip(effects, places, strict=True):
@@ -51,6 +54,16 @@ def effect_panels(
         title_text="Log-odds, from average" if from_average else "Change in log-odds", col=1
     )
     return figure.update_layout(showlegend=True, legend_itemclick=False)
+
+
+def in_probabilities(panels: go.Figure, baseline: float) -> go.Figure:
+    """Panels of pure effects, with their axes read as the average case's probability."""
+    for trace in panels.data:
+        if trace.hovertext is not None:
+            trace.hovertext = [_LOG_ODDS_LINE.sub("", text) for text in trace.hovertext]
+    panels.update_yaxes(probability_ticks(*panels.layout.yaxis.range, baseline))
+    panels.update_yaxes(title_text="Probability", col=1)
+    return panels.update_layout(showlegend=False, margin_t=44)
 
 
 def _line(effect: Effect, rows: Bools, hovers: np.ndarray, legend: str) -> list[go.Scatter]:

@@ -7,7 +7,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from vlr_engine.charts.names import abridged
-from vlr_engine.charts.style import ACCENT, FREE, NEGATIVE, NEUTRAL, POSITIVE, label, new_figure
+from vlr_engine.charts.style import (
+    ACCENT,
+    FREE,
+    GRID,
+    NEGATIVE,
+    NEUTRAL,
+    POSITIVE,
+    label,
+    new_figure,
+)
 from vlr_engine.fitting.inference import coefficient_table
 from vlr_engine.model.fitted import FittedModel
 from vlr_engine.tables.columns import show_number
@@ -63,6 +72,31 @@ def importance_chart(table: pd.DataFrame, by: str = "term", most: int = MOST_ROW
         )
     figure.update_xaxes(range=(0, 1.12 * max([*shown["importance"], 1e-3])))
     return figure.update_layout(barmode="overlay", showlegend=True)
+
+
+def shares_chart(table: pd.DataFrame, most: int = MOST_ROWS) -> go.Figure:
+    """`effect_importance` for a listener: each as a share of them all, the smallest in one bar."""
+    shares = (table["importance"] / (table["importance"].sum() or 1.0)).tolist()
+    names = list(table["name"])
+    colours = [NEUTRAL if kind == "column" else ACCENT for kind in table["kind"]]
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1} others, together"]
+        shares[most - 1 :], colours[most - 1] = [sum(shares[most - 1 :])], GRID
+    figure = named_rows(names, "Share of all that moves the predictions", 60)
+    figure.add_bar(
+        x=shares,
+        y=list(range(len(names))),
+        orientation="h",
+        width=0.7,
+        marker_color=colours[:most],
+        text=[f"{share:.0%}" if share >= 0.005 else "under 1%" for share in shares],
+        textposition="outside",
+        cliponaxis=False,
+        hovertext=[label(name, 60, 4) for name in names],
+        hoverinfo="text",
+    )
+    figure.update_xaxes(range=(0, 1.12 * max(*shares, 1e-3)), tickformat=".0%")
+    return figure.update_layout(height=90 + 32 * max(len(names), 2), margin_t=8)
 
 
 def straight_features(model: FittedModel) -> np.ndarray:

@@ -14,7 +14,7 @@ _WORTH_CUTTING = 9
 
 def abridged(names: Sequence[str]) -> list[str]:
     """Names drawn together, with the words that the long ones have in common cut out."""
-    split = [re.split(r"( [×|] |, )", name) for name in names]
+    split = [re.split(r"( [×|] |, | is (?=code |missing$))", name) for name in names]
     long = {piece: _WORD.findall(piece) for name in split for piece in name if len(piece) > _LONG}
     # In order, the name that starts most like another is next to it.
     ordered = sorted(long.values())

@@ -64,7 +64,7 @@ class Advice:
             return ""
         return (
             f"Nothing needs to change: the prediction is already “{verdict.decision}”. The "
-            f"probability of “{verdict.classes[1]}” is {percent(verdict.probability)}, and the "
+            f"probability of “{verdict.classes[1]}” is {verdict.chance}, and the "
             f"decision turns at {percent(verdict.threshold)}."
         )
 

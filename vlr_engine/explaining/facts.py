@@ -3,6 +3,7 @@
 Every sentence takes a column's name and value from `named`, `clause` or `column_fact`.
 """
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
@@ -13,13 +14,14 @@ from vlr_engine.errors import InputError
 from vlr_engine.explaining.grids import few_values
 from vlr_engine.explaining.standing import absent, normal_scorer, rounded, value_at
 from vlr_engine.model.fitted import FittedModel
-from vlr_engine.tables.columns import POOLED_LEVEL, UNSEEN, Column
+from vlr_engine.tables.columns import POOLED_LEVEL, UNSEEN, Column, show_code
 
 BOTH_ORDINARY = "are both ordinary."
 QUARTERS = ("low", "mid-range", "high")
 _NOTABLE = 0.67  # the normal score beyond which a value is in the top or bottom quarter
 _OUT_OF_STEP, _A_LITTLE = 1.0, 0.5
 _FEWEST_PEERS = 10
+_PLURAL_WORD = re.compile(r"[a-z][^\Wsui]s\b(?!\))")  # but not a unit, as in "Age (years)"
 _TIED = 0.2  # the correlation from which one column says something of another
 
 
@@ -33,6 +35,15 @@ def percent(probability: float) -> str:
     if not 0.001 <= probability <= 0.999:
         return "under 0.1%" if probability < 0.5 else "over 99.9%"
     return f"{probability:.0%}" if 0.0995 <= probability < 0.985 else f"{probability:.1%}"
+
+
+def percent_beside(probability: float, threshold: float) -> str:
+    """With a decimal more where it would otherwise read as the threshold that it misses."""
+    if percent(probability) != percent(threshold) or not 0.001 <= probability <= 0.999:
+        return percent(probability)
+    if f"{probability:.1%}" != f"{threshold:.1%}":
+        return f"{probability:.1%}"
+    return "just under " * (probability < threshold) + percent(threshold)
 
 
 def signed(value: float) -> str:
@@ -57,10 +68,16 @@ def ordinary(column: Column, values: Floats) -> Bools:
     return ~absent(column, values) & (quarters(column, values) == 1)
 
 
+def _subject(column: Column) -> str:
+    """Its label, to go before "is". Quotes make a name of a plural: “Late payments” is 2."""
+    return f"“{column.label}”" if _PLURAL_WORD.search(column.label) else column.label
+
+
 def named(column: Column, value: float) -> str:
     """As the subject of a sentence: "Age of 34", "Sex being “female”"."""
     if column.is_numeric and not (absent(column, np.array(value)) or _has_name(column, value)):
-        form = "{} ({})" if " of " in column.label else "{} of {}"
+        is_phrase = " of " in column.label or len(column.entry.label.split()) > 2
+        form = "{} ({})" if is_phrase else "{} of {}"
         return form.format(column.label, column.show(value))
     return f"{column.label} being {_state(column, value)}"
 
@@ -69,8 +86,8 @@ def clause(column: Column, value: float) -> str:
     """Such as "Age is low (19)" or "Sex is “female”"."""
     if is_measure(column, value) and not ordinary(column, np.array(value)):
         word = QUARTERS[int(quarters(column, np.array(value)))]
-        return f"{column.label} is {word} ({column.show(value)})"
-    return f"{column.label} is {_state(column, value)}"
+        return f"{_subject(column)} is {word} ({column.show(value)})"
+    return f"{_subject(column)} is {_state(column, value)}"
 
 
 def _has_name(column: Column, value: float) -> bool:
@@ -82,6 +99,8 @@ def _state(column: Column, value: float) -> str:
     shown = column.show(value)
     if _has_name(column, value):
         return f"“{shown}”"
+    if value in column.codes and (meaning := column.entry.name_of(value)):
+        return f"“{meaning}” (code {show_code(value)})"
     if column.is_numeric or np.isnan(value) or value == UNSEEN:
         return shown
     return "one of its rare values" if shown == POOLED_LEVEL else f"“{shown}”"
@@ -95,15 +114,15 @@ def column_fact(column: Column, value: float) -> str:
         share = column.code_shares[column.codes.index(value)]
         return f"{clause(column, value)}, as in {percent(share)} of past cases."
     if value == UNSEEN and not column.is_numeric:
-        return f"{column.label} has a value that no past case had."
+        return f"{_subject(column)} has a value that no past case had."
     if not column.is_numeric:
         share = column.level_shares[int(value)] * (1 - column.gap_share)
         return f"{clause(column, value)}, as in {percent(share)} of past cases."
     if _has_name(column, value):
         typical = _state(column, column.fill)
         remark = ", which is typical" if value == column.fill else f" (typical: {typical})"
-        return f"{column.label} is {_state(column, value)}{remark}."
-    opening, typical = f"{column.label} is {column.show(value)}", column.show(column.fill)
+        return f"{_subject(column)} is {_state(column, value)}{remark}."
+    opening, typical = f"{_subject(column)} is {column.show(value)}", column.show(column.fill)
     if column.show(value) == typical:
         return f"{opening}, which is typical."
     if value > column.fill:
@@ -111,16 +130,16 @@ def column_fact(column: Column, value: float) -> str:
     else:
         side, passed = "lower", len(column.percentiles) - bisect_right(column.percentiles, value)
     cases = "any past case" if passed > 100 else f"{passed - 1}% of past cases"
-    cases += " without a code" * bool(column.codes)
+    cases += " with a number" * bool(column.codes)
     return f"{opening}, {side} than in {cases} (typical: {typical})."
 
 
 def gap_fact(column: Column, value: float) -> str:
     if np.isnan(value) and not column.gap_share:
-        return f"{column.label} is missing, which it never was in past cases."
+        return f"{_subject(column)} is missing, which it never was in past cases."
     if np.isnan(value):
-        return f"{column.label} is missing, as in {percent(column.gap_share)} of past cases."
-    return f"{column.label} is filled in, as in {percent(1 - column.gap_share)} of past cases."
+        return f"{_subject(column)} is missing, as in {percent(column.gap_share)} of past cases."
+    return f"{_subject(column)} is filled in, as in {percent(1 - column.gap_share)} of past cases."
 
 
 def combination_fact(model: FittedModel, positions: Sequence[int], row: Floats) -> str:

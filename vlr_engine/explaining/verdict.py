@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from vlr_engine.arrays import Floats
-from vlr_engine.explaining.facts import percent
+from vlr_engine.explaining.facts import percent, percent_beside
 from vlr_engine.model.fitted import FittedModel
 
 
@@ -29,6 +29,11 @@ class Verdict:
     @property
     def decision(self) -> str:
         return self.classes[self.side]
+
+    @property
+    def chance(self) -> str:
+        """The probability for a reader, who must see which side of the threshold it is on."""
+        return percent_beside(self.probability, self.threshold)
 
     @property
     def is_close(self) -> bool:

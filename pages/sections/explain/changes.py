@@ -13,7 +13,7 @@ from pages.shared.widgets import plain
 from pages.state.visitor import kept
 from vlr_engine.explaining.advice import Advice, remark_on
 from vlr_engine.explaining.counterfactuals import LIMITS, Counterfactual, Limit
-from vlr_engine.explaining.facts import percent
+from vlr_engine.explaining.facts import percent_beside
 from vlr_engine.tables.columns import Column
 
 SECTION_KEY = section_key("explain")
@@ -54,7 +54,17 @@ def show_changes(subject: Subject) -> None:
     if not subject.presenting:
         _limit_inputs(subject)
     elif advice.limits:
-        st.caption(f":material/lock: {plain('; '.join(advice.limits))}.")
+        _list_limits(subject)
+
+
+def _list_limits(subject: Subject) -> None:
+    limits, label = current_limits(subject), subject.model.dictionary.label
+    lines = (
+        f":material/lock: **{title.capitalize()}:** {plain('; '.join(names))}."
+        for limit, title in LIMITS.items()
+        if (names := [label(name) for name, own in limits.items() if own == limit])
+    )
+    st.caption("  \n".join(lines))
 
 
 def _show_proposals(subject: Subject, advice: Advice) -> None:
@@ -84,9 +94,10 @@ def _show_proposal(subject: Subject, proposal: Counterfactual, advice: Advice, n
                 encoder.columns[j].show(row[j]) for row in (subject.values, proposal.values)
             )
             both = form.format(old=plain(old), new=in_class_colour(new, 1 - now.side))
-            st.markdown(f"{plain(encoder.labels[j])}  \n{both}{remark_on(change)}")
+            also = "*and* " * (j != changed[0])
+            st.markdown(f"{also}{plain(encoder.labels[j])}  \n{both}{remark_on(change)}")
     with st.container(horizontal=True, vertical_alignment="center"):
-        both = form.format(old=percent(now.probability), new=percent(proposal.probability))
+        both = form.format(old=now.chance, new=percent_beside(proposal.probability, now.threshold))
         st.markdown(f"Probability of {plain(now.classes[1])}: {both}", width="stretch")
         st.button("Try it", key=f"explain-try-{number}", on_click=try_it)
 

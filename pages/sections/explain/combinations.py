@@ -36,9 +36,10 @@ def show_combinations(subject: Subject) -> None:
 def show_interactions(subject: Subject, row: Floats, before: Floats | None = None) -> None:
     """For the row as it is, or as edited from `before`."""
     model = subject.model
-    choice, words, switch = st.columns([4, 6, 2], vertical_alignment="center", gap="medium")
+    widths = [4, 8] if subject.presenting else [4, 6, 2]
+    choice, words, *switch = st.columns(widths, vertical_alignment="center", gap="medium")
     pure = subject.presenting or not remembered(
-        switch.toggle,
+        switch[0].toggle,
         "Whole term",
         key="explain-whole-term",
         default=False,

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from pages.shared.widgets import plain
 from vlr_engine.explaining.grids import levels_in_order
-from vlr_engine.explaining.standing import round_step
+from vlr_engine.explaining.standing import absent, round_step
 from vlr_engine.tables.columns import LARGEST_NUMBER, UNSEEN, Column, show_code
 
 
@@ -28,9 +29,10 @@ def value_input(
 
     if key not in st.session_state:
         st.session_state[key] = None if np.isnan(value) else float(value)
-    note = note or "a code" * (value in column.codes)
-    name = f"**{plain(column.heading)}**" + f" · {plain(note)}" * bool(note)
-    if column.is_numeric:
+    choices = _choices(column, value, with_unseen)
+    meaning = "" if choices else column.entry.name_of(value) or "a code" * (value in column.codes)
+    name = " · ".join([f"**{plain(column.heading)}**", *map(plain, filter(None, [meaning, note]))])
+    if not choices:
         st.number_input(
             name,
             value=None,
@@ -46,13 +48,24 @@ def value_input(
     else:
         st.selectbox(
             name,
-            [*levels_in_order(column).tolist(), *[UNSEEN] * with_unseen],
+            choices,
             index=None,
             format_func=column.show,
             placeholder="missing",
             key=key,
             on_change=changed,
         )
+
+
+def _choices(column: Column, value: float, with_unseen: bool) -> list[float]:
+    """A category's labels, or the ranks of a column whose numbers all have names. Else none."""
+    if not column.is_numeric:
+        return [*levels_in_order(column).tolist(), *[UNSEEN] * with_unseen]
+    if not (column.whole and all(map(column.entry.name_of, column.percentiles))):
+        return []
+    named = pd.to_numeric(pd.Series([own for own, _ in column.entry.values]), errors="coerce")
+    numbers = np.unique([*named, *column.percentiles, value])
+    return [*numbers[~absent(column, numbers)].tolist(), *column.codes]
 
 
 def _about_codes(column: Column) -> str | None:

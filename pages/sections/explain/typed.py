@@ -108,7 +108,10 @@ def show_form(model: FittedModel) -> None:
                 disabled=not form.values,
                 on_click=form.clear,
             )
-        st.caption("What matters most comes first. Empty a box if the value is not known.")
+        st.caption(
+            "Each starts at a typical value, and what matters most comes first. Empty a box if "
+            "the value is not known."
+        )
         for index in order[:_FIRST_COLUMNS]:
             _show_input(model.encoder.columns[index], index, form)
         if rest := order[_FIRST_COLUMNS:]:
@@ -126,5 +129,5 @@ def _show_input(column: Column, index: int, form: _Form) -> None:
         form.values.get(index, _typical(column)),
         partial(form.values.__setitem__, index),
         key=f"explain-typed-{index}-{form.version}",
-        note="" if index in form.values else "typical",
+        note="yours" * (index in form.values),
     )

@@ -8,7 +8,6 @@ from pages.shared.widgets import plain
 from vlr_engine.arrays import Floats
 from vlr_engine.charts.decision import gauge_html
 from vlr_engine.charts.style import CLASS_COLOURS
-from vlr_engine.explaining.facts import percent
 from vlr_engine.explaining.region import outside_warnings
 from vlr_engine.explaining.verdict import Verdict
 from vlr_engine.model.fitted import FittedModel
@@ -32,8 +31,8 @@ def show_verdict(subject: Subject) -> None:
             known = f" · real outcome: **{plain(outcome)}**" if outcome else ""
             st.caption(cases.role_of(row).capitalize() + known)
         with number.container(gap=None):
-            st.markdown(f"### {percent(verdict.probability)} probability", anchors=False)
-            st.caption(f"of {plain(verdict.classes[1])}")
+            st.markdown(f"### {verdict.chance} probability", anchors=False)
+            st.caption(f"of **{plain(verdict.classes[1])}**")
         with gauge.container(gap="xxsmall"):
             st.html(gauge_html(verdict))
             meaning = f"A 95% interval. {help_for('interval')}"

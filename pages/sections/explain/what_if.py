@@ -53,7 +53,11 @@ def show_what_if(subject: Subject) -> None:
         )
     for start in range(0, len(shown), _ACROSS):
         for place, index in zip(st.columns(_ACROSS), shown[start:], strict=False):
-            with place.container(border=True, gap="xsmall"):
+            # From the bottom, so that the charts line up under labels of any length.
+            card = place.container(
+                border=True, gap="xsmall", height="stretch", vertical_alignment="bottom"
+            )
+            with card:
                 _value_input(model.encoder.columns[index], index, original[index], edits)
                 figure = response_chart(
                     response(model, row, index, original[index]),
@@ -63,8 +67,10 @@ def show_what_if(subject: Subject) -> None:
                 )
                 show_chart(figure, key=f"explain-response-{index}")
     st.caption(
-        f"Each curve is the probability of {plain(after.classes[1])} as that one value moves, with "
-        "its plausible range. The dotted line is the threshold; a grey dot is the case as it was."
+        f"Each curve is the probability of **{plain(after.classes[1])}** as that one value moves, "
+        "with its plausible range. The dotted line is the threshold."
+        + " A grey dot is the case as it was."
+        * changed
     )
     if changed:
         warn_if_outside(model, row, "The edited case")
@@ -74,7 +80,7 @@ def show_what_if(subject: Subject) -> None:
 def _comparison(before: Verdict, after: Verdict) -> str:
     fate = "stays" if after.side == before.side else "changes to"
     return (
-        f"### {percent(before.probability)} → {percent(after.probability)} "
+        f"### {before.chance} → {after.chance} "
         f"(plausibly {percent(after.low)} to {percent(after.high)}): "
         f"the prediction {fate} {in_class_colour(after.decision, after.side)}"
     )
