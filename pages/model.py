@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.sections.evaluate.report import model_report_button
-from pages.sections.model import coefficients, editing, effects, vine
+from pages.sections.model import coefficients, editing, effects, for_listeners, vine
 from pages.shared import model_file
 from pages.shared.export import export_button
 from pages.shared.fitting import model_notice
@@ -26,13 +26,15 @@ sections = {
 if fit.true_edges is None and not (workspace.awaited and workspace.true_edges is not None):
     del sections[vine.TRUE_VINE]
 if is_presented():  # a listener asks first what matters and how, and only then about copulas
-    sections = {name: sections[name] for name in ("Importance", "Effects", *sections)}
+    plainer = {"Importance": for_listeners.show_importance, "Effects": for_listeners.show_effects}
+    sections = plainer | sections | plainer
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     section = titled_sections("Model", list(sections))
     model_report_button(workspace)
     model_file.save_button(workspace)
     export_button(workspace)
+    model_file.open_button(workspace)
 model_notice(workspace)
 with st.container():
     editing.show_last_edit(workspace)

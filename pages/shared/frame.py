@@ -24,7 +24,10 @@ PAGES = {
 
 # Captions say how to read the charts, so they must be legible on a projector.
 _STYLE = '<style>[data-testid="stCaptionContainer"] { opacity: 0.82 }</style>'
-LARGE_PRINT = "<style>@media (min-width: 1700px) { html { font-size: 20px !important } }</style>"
+LARGE_PRINT = """<style>@media (min-width: 1700px) {
+  html { font-size: 20px !important }
+  [data-testid="stSidebar"][aria-expanded="true"] { min-width: 20rem }
+}</style>"""
 
 _framed = ContextVar("framed", default=False)
 

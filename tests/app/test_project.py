@@ -4,13 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pages.sections.explain.subject import own_cases
 from pages.shared.fitting import start_edit
 from tests.app.steps import finish_jobs, open_section, upload, words, workspace_of
 from tests.home_loans import home_loans
-from vlr_engine import InputError, hosting, project
+from vlr_engine import InputError, VineLogisticRegression, hosting, project
 from vlr_engine.cli import main
 from vlr_engine.explaining.facts import percent
 from vlr_engine.hosting import Hosting
@@ -174,3 +175,20 @@ def test_each_allowance_opens_only_its_own_door(visit, serve):
 def test_wrong_flags_are_refused_before_a_server_starts(flags, cause, capsys):
     assert main(flags.split()) == 1
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("second", ["one", "none"], ids=["distinct", "shared"])
+def test_ranks_are_picked_by_name_unless_two_share_one(visit, serve, tmp_path, second):
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame({"late": rng.integers(0, 4, 200), "debt": rng.normal(size=200)})
+    model = VineLogisticRegression(max_trees=0).fit(X, X["late"] + rng.normal(size=200) > 1.5)
+    model.set_dictionary({"late": {"values": {0: "none", 1: second, 2: "some", 3: "many"}}})
+    model.save(tmp_path / "ranks.json")
+    serve(path=tmp_path / "ranks.json")
+    app, key = visit("explain"), "explain-typed-0-1"
+    if second == "one":
+        assert app.selectbox(key).options == ["none", "one", "some", "many"]
+        app.selectbox(key).set_value(3.0).run()
+    else:
+        assert "many" in app.number_input(key).set_value(3.0).run().number_input(key).label
+    assert "late is “many”" in words(app)

@@ -11,7 +11,7 @@ from tests.browser.driver import LAPTOP, PROJECTOR, open_from_disk
 
 @pytest.mark.parametrize("screen", [(PROJECTOR, "light")])
 def test_a_presenter_explains_a_refused_loan_and_hands_over_the_report(tab, browser, tmp_path):
-    verdict = tab.open("explain").widget("explain-verdict")
+    verdict = tab.open().press("home-explain").settle().widget("explain-verdict")
     expect(verdict).to_contain_text("predicted defaulted")
     loan, probability = re.search(
         r"(L\d+).*?(\d+%) probability", verdict.inner_text(), re.S
@@ -52,7 +52,8 @@ def test_a_student_takes_the_lessons_and_compares_the_true_vine_with_the_selecte
     assert page.evaluate("history.length") == pages_seen
     expect(tab.choose("A category").reload().content).to_contain_text("vehicles have no order")
 
-    tab.go_to("Study").press("study-fit").page.wait_for_url("**/model")
+    page.get_by_role("button", name="Next, test the method").click()
+    tab.settle().press("study-fit").page.wait_for_url("**/model")
     expect(tab.content).to_contain_text(re.compile(r"found [6-9] of the 9 true edges"))
     expect(tab.settle().widget("model-Selected-1")).to_contain_text("x1")
     expect(tab.choose("Vine").widget("model-copulas")).to_contain_text("Kendall's tau")

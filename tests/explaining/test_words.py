@@ -190,6 +190,7 @@ def test_a_code_is_told_by_its_meaning_first(worded):
 )
 def test_a_probability_is_not_rounded_onto_the_threshold_that_it_misses(probability, shown):
     assert Verdict(probability, 0.4, 0.6, 0.5, ("no", "yes")).chance == shown
+    assert Verdict(0.231, 0.2, 0.3, 0.234, ("no", "yes")).chance == "23%"
 
 
 def test_a_listeners_charts_give_shares_and_probabilities():

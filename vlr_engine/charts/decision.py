@@ -73,7 +73,7 @@ def waterfall_chart(
 
     # The plain chart is for an audience, so its names follow the page's print and need more room.
     name_size, row_height = (12, _ROW_HEIGHT) if with_log_odds else (None, _ROW_HEIGHT + 6)
-    figure = new_figure(row_height * (count + 2) + (100 if with_log_odds else 60))
+    figure = new_figure(row_height * (count + 2 + bool(before)) + (100 if with_log_odds else 60))
     figure.add_scatter(
         x=[x for level in levels for x in (level, level, None)],
         y=[y for place in range(count + 1) for y in (place, place + 1, None)],

@@ -62,6 +62,9 @@ class Ruler:
         names = [self.column.show(value) for value in self.slots]
         if not len(self.numbers):
             return _label_axis(names, room)
+        # A slot is too narrow for what its code means, which the pointer's label tells.
+        bare = replace(self.column, entry=replace(self.column.entry, values=Entry().values))
+        names = [(bare if at in bare.codes else self.column).show(at) for at in self.slots]
         if len(self.numbers) <= MOST_NAMED and all(map(self.column.entry.name_of, self.numbers)):
             names = [*map(self.column.show, self.numbers), *names]
             places = [*self._places, *self._slot_places]
@@ -69,9 +72,6 @@ class Ruler:
         if not (names or self.stretched):
             narrow = self.column.whole and np.ptp(self.numbers) <= _FEW_WHOLE
             return {"dtick": 1} if narrow else {}
-        # A slot is too narrow for what its code means, which the pointer's label tells.
-        bare = replace(self.column, entry=replace(self.column.entry, values=Entry().values))
-        names = [bare.show(value) for value in self.slots]
         if len(names) > 1 and names[-1] == self.column.show(np.nan):
             names[-1] = f" {names[-1]}"  # on the second line, clear of its neighbour
         ticks = self._round_numbers()

@@ -39,11 +39,13 @@ def percent(probability: float) -> str:
 
 def percent_beside(probability: float, threshold: float) -> str:
     """With a decimal more where it would otherwise read as the threshold that it misses."""
-    if percent(probability) != percent(threshold) or not 0.001 <= probability <= 0.999:
+    # 23.1% would seem to pass a threshold of 23.4%, which is itself shown as 23%.
+    is_round = percent(threshold) in (f"{100 * threshold:g}%", f"{threshold:.1%}")
+    if percent(probability) != percent(threshold) or not is_round:
         return percent(probability)
     if f"{probability:.1%}" != f"{threshold:.1%}":
         return f"{probability:.1%}"
-    return "just under " * (probability < threshold) + percent(threshold)
+    return f"just under {percent(threshold)}" if probability < threshold else percent(threshold)
 
 
 def signed(value: float) -> str:
@@ -70,7 +72,8 @@ def ordinary(column: Column, values: Floats) -> Bools:
 
 def _subject(column: Column) -> str:
     """Its label, to go before "is". Quotes make a name of a plural: “Late payments” is 2."""
-    return f"“{column.label}”" if _PLURAL_WORD.search(column.label) else column.label
+    head = column.label.partition(" of ")[0]  # "Number of cards" is singular
+    return f"“{column.label}”" if _PLURAL_WORD.search(head) else column.label
 
 
 def named(column: Column, value: float) -> str:

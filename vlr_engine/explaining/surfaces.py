@@ -67,7 +67,8 @@ class Surface:
     def caption(self) -> str:
         """How to read a chart of it, as plain text."""
         negative, positive = self.classes
-        dots = f"Dots are a sample of {self.dots}. " * bool(self.dots)
+        why = ", as the real ones are kept private" * self.dots.startswith("simulated")
+        dots = f"Dots are a sample of {self.dots}{why}. " * bool(self.dots)
         if self.held:
             dots = f"With {self.held_text}{f'; dots are {self.dots} near that' * bool(dots)}. "
         beyond = ", beyond what each column does alone" * self.pure

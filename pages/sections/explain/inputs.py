@@ -65,7 +65,9 @@ def _choices(column: Column, value: float, with_unseen: bool) -> list[float]:
         return []
     named = pd.to_numeric(pd.Series([own for own, _ in column.entry.values]), errors="coerce")
     numbers = np.unique([*named, *column.percentiles, value])
-    return [*numbers[~absent(column, numbers)].tolist(), *column.codes]
+    ranks = [*numbers[~absent(column, numbers)].tolist(), *column.codes]
+    # A list knows its options by their text, so it cannot tell two of one name apart.
+    return ranks if len({*map(column.show, ranks)}) == len(ranks) else []
 
 
 def _about_codes(column: Column) -> str | None:

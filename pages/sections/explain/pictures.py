@@ -41,5 +41,4 @@ def show_interaction(
     if figures.beside:
         with right:
             show_chart(figures.beside, key=f"{key}-surface")
-    why_simulated = " The real cases are kept private." * (fit.model.private and not fit.data)
-    st.caption(plain(figures.caption) + why_simulated)
+    st.caption(plain(figures.caption))

@@ -50,7 +50,7 @@ def show() -> str:
         show_chart(
             _sample_chart(vine),
             "A sample from this vine, as normal scores. Green pairs are joined in tree 1; grey "
-            "pairs depend on each other only through other variables or later trees.",
+            "pairs are tied, if at all, only through other variables or later trees.",
             key="vine-sample",
         )
     _density(vine)

@@ -1,5 +1,7 @@
 """From two copulas to a classifier."""
 
+from itertools import cycle
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -28,9 +30,8 @@ def show() -> str:
         "log of how much more usual a combination of values is in the orange class.",
     )
     classes, presets = st.columns([5, 2], gap="large", vertical_alignment="center")
-    with presets.container(horizontal=True, gap="xsmall"):
-        for name, preset in PRESETS.items():
-            st.button(name, key=f"preset-{name}", width=150, on_click=_set, args=(preset,))
+    for place, (name, preset) in zip(cycle(presets.columns(2, gap="xsmall")), PRESETS.items()):
+        place.button(name, key=f"preset-{name}", width="stretch", on_click=_set, args=(preset,))
     with classes.container(gap="xxsmall"):
         shapes = _class_controls(0), _class_controls(1)
     show_chart(*_chart_and_reading(*shapes), key="classifier-chart")

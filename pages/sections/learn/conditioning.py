@@ -32,7 +32,7 @@ def show() -> str:
     beach = Beach(driven, left_over)
     show_chart(
         _chart(beach, temperature, sales),
-        f"The diamond's day sold more than {sales:.0%} of all days, and more than "
+        f"The diamond's day outsold {sales:.0%} of all days, and "
         f"**{beach.h(sales, temperature)[0]:.0%}** of days just as hot. Doing the same for every "
         "day's sales and sunburn turns the third picture into the fourth, which is what tree 2 "
         "sees. All axes are percentiles of 600 simulated days; green days are as hot as this one.",

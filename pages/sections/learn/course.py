@@ -95,8 +95,8 @@ def _show_foot(name: str) -> None:
         turn(order[place - 1], "back", icon=":material/arrow_back:")
     if place + 1 < len(order):
         turn(order[place + 1], "next", icon=":material/arrow_forward:", type="primary")
-    else:
-        foot.page_link("pages/study.py", label="Next, test the method", icon=":material/science:")
+    elif foot.button("Next, test the method", icon=":material/science:", type="primary"):
+        st.switch_page("pages/study.py")
 
 
 def _go_to(name: str) -> None:

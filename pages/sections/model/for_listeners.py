@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from pages.sections.model.directions import show_directions
 from pages.shared.paging import some_columns
 from pages.shared.widgets import plain, show_chart
+from pages.state.access import allows
 from pages.state.fits import Fit
 from vlr_engine.charts.effects import effect_panels, in_probabilities
 from vlr_engine.charts.estimates import shares_chart
@@ -39,11 +41,13 @@ def show_effects(fit: Fit) -> None:
         show_chart(
             in_probabilities(effect_panels(effects, positive, _ACROSS), model.baseline),
             f"The probability of **{plain(positive)}** as one value moves and all else counts as "
-            "average, with its plausible range. The level line is the average case."
+            "average, with its plausible range. The grey line is the average case."
             + " Combinations add to this." * bool(model.interactions)
             + _meanings([effect.column for effect in effects]),
             key="model-effects",
         )
+    if allows("refit"):
+        show_directions(fit)
 
 
 def _meanings(columns: Sequence[Column]) -> str:

@@ -112,6 +112,8 @@ def pairs_by_purpose(vines: TwoVines) -> go.Figure:
         xanchor="left" if side > 0 else "right",
         xshift=10 * side,
     )
+    # Above the chart, the legend would seem to go on into the named point.
+    figure.update_layout(legend={"yref": "container", "y": 0, "yanchor": "bottom"}, margin_t=12)
     return figure.update_xaxes(rangemode="tozero", ticklabelstandoff=8).update_yaxes(
         rangemode="tozero"
     )
