@@ -1,5 +1,6 @@
 """Starts the dashboard's server."""
 
+import gc
 import socket
 
 from streamlit.web import cli as streamlit_cli
@@ -34,4 +35,5 @@ def serve(
     hosting.current = hosted or hosting.Hosting()  # the pages run in this process
     if not hosting.current.allows("upload"):  # Streamlit's route takes files without any uploader
         options.append("--server.maxUploadSize=0")
+    gc.freeze()  # or each full collection would hold the pages up to go through the libraries
     streamlit_cli.main(["run", str(DASHBOARD / "app.py"), *options], standalone_mode=False)

@@ -11,6 +11,7 @@ from pages.shared.section_picker import turn_to
 from pages.shared.widgets import plain
 from pages.state.access import is_presented, require
 from pages.state.fits import Fit, fitted
+from pages.state.redraws import step_aside
 from pages.state.workspace import FIRST_EXAMPLE, Workspace
 from vlr_engine.errors import InputError
 from vlr_engine.fitting.fit import reused
@@ -111,6 +112,7 @@ def _start(workspace: Workspace, settings: Settings, use: Callable[[Fit], None])
 
 
 def _wait_a_moment() -> None:
+    step_aside()
     end = time.monotonic() + _PATIENCE_SECONDS
     while is_running(FIT_JOB) and time.monotonic() < end:
         time.sleep(_GLANCE_SECONDS)

@@ -10,6 +10,7 @@ from joblib import cpu_count
 
 from pages.shared.failures import guarded
 from pages.shared.widgets import plain
+from pages.state.redraws import step_aside
 from pages.state.turns import Ticket, Turns
 from pages.state.visitor import kept
 
@@ -104,6 +105,7 @@ def start_job(name: str, work: Callable[[Report], Any]) -> None:
         jobs[name].report.request_stop()
     job = jobs[name] = _Job(work, visitor=id(jobs))
     job.start()
+    step_aside()
     job.join(_QUICK_SECONDS)
 
 

@@ -21,8 +21,13 @@ class Ticket:
 class Turns:
     """The next turn goes to the visitor who has waited longest since asking or being served."""
 
-    def __init__(self, slots: int, clock: Callable[[], float] = time.monotonic) -> None:
-        self._slots, self._clock = slots, clock
+    def __init__(
+        self,
+        slots: int,
+        clock: Callable[[], float] = time.monotonic,
+        overdue: float = OVERDUE_SECONDS,
+    ) -> None:
+        self._slots, self._clock, self._overdue = slots, clock, overdue
         self._running: list[Ticket] = []
         self._waiting: list[Ticket] = []
         self._changed = threading.Condition()
@@ -64,7 +69,7 @@ class Turns:
             return self._line().index(ticket) + 1 if ticket in self._waiting else None
 
     def _has_room(self) -> bool:
-        recent = self._clock() - OVERDUE_SECONDS
+        recent = self._clock() - self._overdue
         return sum(ticket.since > recent for ticket in self._running) < self._slots
 
     def _line(self) -> list[Ticket]:

@@ -1,5 +1,6 @@
 """Many visitors on one server: the queue, the memory budget and the public results."""
 
+import sys
 import threading
 import time
 import weakref
@@ -11,7 +12,7 @@ import pandas as pd
 import pytest
 
 from pages.shared import jobs
-from pages.state import public, turns, visitor
+from pages.state import public, redraws, turns, visitor
 from pages.state.fits import example_data, fitted
 from pages.state.states import StateStore, memory_budget, size_of
 from pages.state.turns import Ticket, Turns
@@ -99,6 +100,36 @@ def test_a_waiting_job_shows_its_place_and_can_be_stopped_before_it_starts(monke
     assert not begun
 
 
+@pytest.fixture
+def pages(monkeypatch):
+    """The queue of pages, in which no time passes, and a thread for another visitor's page."""
+    monkeypatch.setattr(redraws, "_turns", Turns(1, Clock()))
+    monkeypatch.setattr(redraws, "_PATIENCE_SECONDS", 60)
+    with ThreadPoolExecutor() as thread:
+        yield lambda: thread.submit(redraws.in_turn()(lambda: "drawn"))
+
+
+def test_pages_run_one_at_a_time_and_one_that_fails_gives_up_its_turn(pages):
+    with pytest.raises(ZeroDivisionError), redraws.in_turn():
+        other = pages()
+        until(lambda: len(redraws._turns) == 2)
+        assert not other.done()
+        raise ZeroDivisionError
+    assert other.result(30) == "drawn"
+
+
+def test_a_page_that_steps_aside_holds_nobody_up(pages):
+    with redraws.in_turn():
+        redraws.step_aside()
+        assert pages().result(30) == "drawn"
+
+
+def test_a_page_that_has_waited_long_is_drawn_anyway(pages, monkeypatch):
+    monkeypatch.setattr(redraws, "_PATIENCE_SECONDS", 0)
+    with redraws.in_turn():
+        assert pages().result(30) == "drawn"
+
+
 def test_closed_tabs_go_oldest_first_until_the_budget_is_met_and_open_ones_stay():
     clock = Clock()
     store = StateStore(1000, 1e6, clock, budget=25_000)
@@ -131,6 +162,12 @@ def test_a_state_s_size_is_that_of_its_tables_each_counted_once():
     table = pd.DataFrame({"x": np.zeros(50_000), "text": ["abc"] * 50_000}).astype({"text": object})
     state = {"rows": NewRows("name", table), "again": [table], "file": bytes(10**6)}
     assert size_of(state) == pytest.approx(table.memory_usage(deep=True).sum() + 10**6, rel=0.01)
+
+
+def test_a_long_list_is_weighed_from_a_sample():
+    ids = {f"L{row}": row + 1000 for row in range(20_000)}
+    whole = sum(map(sys.getsizeof, [ids, *ids, *ids.values()]))
+    assert size_of(ids) == pytest.approx(whole, rel=0.02)
 
 
 def test_the_budget_can_be_given(monkeypatch):

@@ -6,6 +6,7 @@ NaN, a label never seen in training is `UNSEEN`, and a special code stays the nu
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -67,7 +68,7 @@ class Column:
         with_unit = self.is_numeric and self.entry.unit
         return f"{self.label} ({self.entry.unit})" if with_unit else self.label
 
-    @property
+    @cached_property
     def trait(self) -> str | None:
         """The personal trait that it looks like, such as "sex" or "age"."""
         return trait_in([self.name, self.label], [*self.levels, *self.level_names])
@@ -142,7 +143,7 @@ class Column:
         return (near & (values % 1 == 0) if self.whole else near) | self.is_code(values)
 
     def is_code(self, values: Floats) -> Bools:
-        return np.isin(values, self.codes)
+        return np.isin(values, self.codes) if self.codes else np.zeros(np.shape(values), dtype=bool)
 
     def features(self, values: Floats) -> list[Floats]:
         gaps = np.isnan(values)
