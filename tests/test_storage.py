@@ -48,6 +48,16 @@ def test_the_version_1_file_opens_whole():
     assert holds(json.loads(storage.dumps(model.model_)), json.loads(VERSION_1) | {"version": 2})
 
 
+def test_the_version_2_file_opens_whole():
+    """A flexible model of simulated rows, with a term of every kind."""
+    model, rows = load(FIXTURES / "model-v2.json"), pd.read_csv(FIXTURES / "model-v2-rows.csv")
+    scores = model.score_table(rows)
+    for name in ("probability", "probability_low", "probability_high"):
+        np.testing.assert_allclose(scores[name], rows[name], rtol=1e-9)
+    original = json.loads((FIXTURES / "model-v2.json").read_bytes())
+    assert holds(json.loads(storage.dumps(model.model_)), original | {"version": storage.VERSION})
+
+
 def holds(saved, original):
     """Everything in `original` is in `saved`, which may have more fields."""
     if isinstance(original, dict):

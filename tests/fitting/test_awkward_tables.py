@@ -68,3 +68,10 @@ def test_any_new_value_gets_a_finite_score():
     scores = model.score_table(rows)
     assert np.isfinite(scores.iloc[:, :3]).all().all()
     assert (scores["flags"][:4] != "").all()
+
+
+def test_columns_that_share_a_code_are_not_called_twins():
+    X = BASE.mask(np.tile((BASE.index < 30)[:, None], 3), -9)
+    with pytest.warns(FitWarning, match="marks the same rows in “a”, “b”") as caught:
+        VineLogisticRegression(special={name: [-9] for name in X}, max_trees=0).fit(X, Y)
+    assert not any("Twin" in str(warning.message) for warning in caught)

@@ -212,3 +212,20 @@ def test_bad_limits_name_their_cause(options, cause):
     X, truth = skewed(100)
     with pytest.raises(InputError, match=cause):
         flexible(X, outcome(truth), **options)
+
+
+def test_an_interaction_of_columns_that_nearly_repeat_each_other_is_found():
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame(rng.normal(size=(3000, 8)), columns=list("abcdefgh"))
+    apart = X.b.copy()
+    X["b"] = X.a + 0.3 * apart
+    model = flexible(X, outcome(X.c + np.sign(X.a) * apart))
+    assert pairs(model) == {frozenset("ab")}
+
+
+def test_a_level_of_two_rows_gets_no_wild_effect():
+    X, truth = skewed(1000)
+    y = outcome(truth)
+    X.loc[np.flatnonzero(y)[:2], "deck"] = None
+    row = flexible(X, y).coefficient_table().loc["deck is missing"]
+    assert row.high - row.low < 12

@@ -78,19 +78,12 @@ class CopulaEdges(Source):
         """The best of m useless edges gains about log m by chance.
 
         The first edge has to show that there are interactions at all, and pays in full. Later
-        ones pay half, times the share of the outcome's variance that is still unexplained. That
-        relief is earned by copulas alone, so free terms among the interactions dilute it.
+        ones pay half, times the share of the outcome's variance that is still unexplained.
         """
-        chance, likelihood = math.log(rivals + _FAMILY_RIVALS), state.likelihood
-        if links := len(state.point.model.links):
-            total = likelihood.cases * state.held_share * likelihood.share * (1 - likelihood.share)
-            relief = 1 - min(state.variance / total, 1.0) * self._later_share(links)
-            free = sum(isinstance(piece, FreePair) for piece in state.point.model.curves)
-            chance *= 1 - relief * links / (links + free)
+        chance = math.log(rivals + _FAMILY_RIVALS)
+        if state.point.model.links:
+            chance *= state.unexplained / 2
         return state.judge.allowance(chance)
-
-    def _later_share(self, links: int) -> float:
-        return 0.5
 
     def pass_over(self, offer: Offer) -> None:
         if offer.pair is None:

@@ -4,6 +4,7 @@ Their strengths can hardly leave the data's, so they need no trial fit. They are
 terms are, on the quadratic expansion, and the two kinds compete on equal terms.
 """
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -20,7 +21,9 @@ from vlr_engine.model.structure import Edge
 # Screening prices Gaussian copulas, and other families can gain far more.
 _HOPE = 2.0  # times the screened gain, until an edge has been quoted
 _SHORTLIST = 3
-_FAMILY_PAIRS = 10  # as many independent tries as the pairs of families come to
+_FAMILY_PAIRS = 3  # as many independent tries as the pairs of families come to
+_CLEAR_GAIN, _CLEAR_EDGES = 6.0, 3  # so many copulas that gained this much make a vine
+_RIVALS_PER_RANK = 2
 _FAR = 0.3  # beyond this reach the expansion is not trusted, and the edge gets a trial fit
 
 
@@ -32,18 +35,22 @@ class DescribingEdges(CopulaEdges):
         contested = set(rival.pair) if rival and rival.pair else None
         wanted = [edge for edge in edges if contested and joined_columns(model, edge) == contested]
         leads = self._screen.leads(state.likelihood, state.expansion, edges, wanted)
-        allowance, best = self.allowance(state, len(edges)), rival
+        best = rival
+
+        def allowance(lead: Lead) -> float:
+            # A vine's edges tend to join its most dependent pairs, so those have fewer rivals.
+            return self.allowance(state, min(math.ceil(_RIVALS_PER_RANK * lead.rank), len(edges)))
 
         def quoted(lead: Lead) -> Offer:
             offer = self._quoted(state, lead)
             self._surprises[lead.edge] = max(offer.gain / max(lead.gain, 1), 1)
-            return replace(offer, allowance=allowance, rivals=len(edges))
+            return replace(offer, allowance=allowance(lead), rivals=len(edges))
 
         def hoped(lead: Lead) -> float:
             return lead.gain * self._surprises.get(lead.edge, _HOPE)
 
-        for lead in leads[:_SHORTLIST]:
-            hope = hoped(lead) - allowance
+        for lead in sorted(leads, key=lambda lead: allowance(lead) - lead.gain)[:_SHORTLIST]:
+            hope = hoped(lead) - allowance(lead)
             # Before the search is given up, even a faint lead gets its one quote.
             last_chance = best and not met_by(best.net) and lead.edge not in self._surprises
             if best is None or last_chance or (hope > best.net and met_by(hope)):
@@ -58,12 +65,14 @@ class DescribingEdges(CopulaEdges):
         return best
 
     def allowance(self, state: State, rivals: int) -> float:
-        """The first copula also pays for the choice of its families, which a free term lacks."""
-        return super().allowance(state, rivals * (1 if state.point.model.links else _FAMILY_PAIRS))
-
-    def _later_share(self, links: int) -> float:
-        """A copula that describes its class has little room to fit noise, so a vine may grow."""
-        return 0.5**links
+        """In full, for the choice of an edge and of its families, until the table has shown itself
+        to be a vine. From then on each clear copula cuts it, and free terms dilute that."""
+        chance, kept = math.log(rivals * _FAMILY_PAIRS), [s for s in state.path if s.kept]
+        clear = sum(bool(s.link) and s.gain > state.judge.allowance(_CLEAR_GAIN) for s in kept)
+        if clear >= _CLEAR_EDGES:
+            relief = 1 - state.unexplained / 2**clear
+            chance *= 1 - relief * clear / (clear + sum(bool(step.pair) for step in kept))
+        return state.judge.allowance(chance)
 
     @cached_property
     def _surprises(self) -> dict[Edge, float]:

@@ -29,6 +29,15 @@ def data_warnings(encoder: Encoder, design: Floats, curves: bool) -> list[str]:
     return warnings + _twins(encoder, design[:, :_SAMPLE_ROWS]) + _outliers(encoder, curves)
 
 
+def _is_whole_column(encoder: Encoder, feature: int) -> bool:
+    """Rather than one of its labels, codes or gaps."""
+    index = encoder.column_of[feature]
+    column = encoder.columns[index]
+    return feature == encoder.features_of[index][0] and (
+        column.is_numeric or len(column.levels) < 3
+    )
+
+
 def _twins(encoder: Encoder, design: Floats) -> list[str]:
     centred = design - design.mean(axis=1, keepdims=True)
     products = centred @ centred.T
@@ -36,11 +45,19 @@ def _twins(encoder: Encoder, design: Floats) -> list[str]:
     alike = np.triu(np.abs(products) > _TWIN_CORRELATION * np.outer(sizes, sizes), 1)
     warnings, names = [], encoder.feature_names
     for first in np.flatnonzero(alike.any(axis=1) & ~alike.any(axis=0)):
-        twins = [names[j] for j in (first, *np.flatnonzero(alike[first]))]
-        warnings.append(
-            f"Twin columns: {quoted(twins)} carry the same information, so they share one "
-            "effect. Read their coefficients together, or keep one."
-        )
+        features = [first, *np.flatnonzero(alike[first])]
+        columns = [encoder.column_of[j] for j in features]
+        if all(_is_whole_column(encoder, j) for j in features):
+            warnings.append(
+                f"Twin columns: {quoted([names[j] for j in features])} carry the same information, "
+                "so they share one effect. Read their coefficients together, or keep one."
+            )
+        else:
+            which = quoted([encoder.names[column] for column in columns], _MOST_NAMED)
+            warnings.append(
+                f"A label, code or gap marks the same rows in {which}. The effect on those rows is "
+                "shared out among these columns, so read them together."
+            )
     return warnings
 
 

@@ -1,6 +1,7 @@
 """What the search asks of each kind of term. A new kind is one more `Source`."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -12,6 +13,7 @@ from vlr_engine.fitting.adjusted import Expansion
 from vlr_engine.fitting.judges import Judge
 from vlr_engine.fitting.likelihood import Likelihood, Point
 from vlr_engine.fitting.prior import Prior
+from vlr_engine.model.fitted import Step
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Piece
 
@@ -27,15 +29,18 @@ class State:
     point: Point
     prior: Prior
     judge: Judge
+    path: Sequence[Step] = ()
 
     @cached_property
     def expansion(self) -> Expansion:
         return Expansion(self.point, self.prior)
 
     @cached_property
-    def variance(self) -> float:
-        """Σ p(1 − p) over the held rows: what the model leaves unexplained."""
-        return sum(float(block.weights.sum()) for block in self.point.blocks)
+    def unexplained(self) -> float:
+        """The share of the outcome's variance that the model leaves."""
+        cases, share = self.likelihood.cases * self.held_share, self.likelihood.share
+        left = sum(float(block.weights.sum()) for block in self.point.blocks)
+        return min(left / (cases * share * (1 - share)), 1.0)
 
     @cached_property
     def held_share(self) -> float:

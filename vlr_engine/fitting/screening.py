@@ -51,6 +51,8 @@ class Lead:
     """The dependence within each class."""
     reach: float = 0.0
     """The mean square of the change in the log-odds."""
+    rank: int = 1
+    """Its place among the candidates, by how dependent its arguments are within the classes."""
 
 
 def screen(likelihood: Likelihood, point: Point, prior: Prior, edges: Sequence[Edge]) -> list[Lead]:
@@ -101,6 +103,8 @@ class Screen:
 
         score, gram = _moments(expansion, scores, present, pairs[chosen])
         self._grams |= {edges[i]: (own, mass) for i, own in zip(chosen.tolist(), gram, strict=True)}
+        # The mean over the rows, which says nothing of how the classes differ.
+        dependence = np.abs(within @ [1 - likelihood.share, likelihood.share])
         found = [
             Lead(
                 edges[i],
@@ -108,6 +112,7 @@ class Screen:
                 tuple(strengths),
                 tuple(within[i]),
                 float(reach) / (mass or 1),
+                int((dependence >= dependence[i]).sum()),
             )
             for i, gain, strengths, reach in zip(
                 chosen, *_priced(prior, score, gram, within[chosen]), strict=True

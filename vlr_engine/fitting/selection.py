@@ -94,7 +94,9 @@ class Search:
     def state(self) -> State:
         known = self._state
         if not (known and known.point is self.point and known.prior is self.prior):
-            known = self._state = State(self.likelihood, self.point, self.prior, self._judge)
+            known = self._state = State(
+                self.likelihood, self.point, self.prior, self._judge, self.path
+            )
         return known
 
     def follow_columns(self, shapes: ColumnShapes) -> None:

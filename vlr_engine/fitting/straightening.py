@@ -17,8 +17,8 @@ from vlr_engine.tables.columns import Column
 
 # In evidence, for being the easiest to read: over a curve, and over a line in the normal scores.
 _HEAD_STARTS = np.array([1.0, 2.0])
-_FAR_OUTLIER = np.array([-0.5, -0.5])  # with one, a line is the riskier reading and starts behind
-_FARTHEST = 30.0  # standard deviations; beyond that a few rows would set the slope
+_FAR_OUTLIER = np.array([1.0, -2.0])  # with one, it must clearly beat the normal scores
+_FARTHEST = 100.0  # standard deviations; beyond that a few rows would set the slope
 
 
 def straightened(
