@@ -9,6 +9,7 @@ from vlr_engine.fitting.cases import Cases, mean_and_scale
 from vlr_engine.fitting.diagnostics import far_outlier
 from vlr_engine.fitting.judges import Estimate
 from vlr_engine.fitting.likelihood import Likelihood
+from vlr_engine.fitting.optimiser import maximise
 from vlr_engine.fitting.posterior import Posterior
 from vlr_engine.fitting.prior import Prior
 from vlr_engine.model.log_odds import LogOdds
@@ -18,7 +19,9 @@ from vlr_engine.tables.columns import Column
 # In evidence, for being the easiest to read: over a curve, and over a line in the normal scores.
 _HEAD_STARTS = np.array([1.0, 2.0])
 _FAR_OUTLIER = np.array([1.0, -2.0])  # with one, it must clearly beat the normal scores
-_FARTHEST = 100.0  # standard deviations; beyond that a few rows would set the slope
+_TOLERANCE, _MOST_STEPS = 0.05, 4
+_NORMAL_QUARTILES = 1.35
+_FARTHEST = 150.0  # times the scale; beyond that a few rows would set the slope
 
 
 def straightened(
@@ -31,6 +34,9 @@ def straightened(
         if column.transform:
             plain, feature = replace(column, transform=None), encoder.features_of[index][0]
             mean, scale = mean_and_scale(plain.features(cases.values[:, index])[0], cases.counts)
+            # A long tail swells the standard deviation, and with it the slope that the prior sees.
+            quartiles = column.percentiles[75] - column.percentiles[25]
+            scale = float(np.clip(quartiles / _NORMAL_QUARTILES, scale / 4, scale))
             values, scores = np.array(column.transform)
             heights = (values - mean) / scale
             if np.abs(heights).max() < _FARTHEST:
@@ -41,7 +47,9 @@ def straightened(
     if not lines:
         return cases, model, prior
 
-    posterior = Posterior(likelihood.at(model), prior)
+    # In a long tail a line and a curve lie too far apart to be compared from the curve's fit.
+    both = maximise(likelihood.at, likelihood.at(model), prior, _TOLERANCE, _MOST_STEPS)
+    posterior = Posterior(both, prior)
     columns, slopes = list(encoder.columns), {}
     # Where nearly all columns bend, a straight one is believed less readily.
     bent = len({piece.columns(encoder) for piece in point.model.curves} & {(j,) for j in lines})
