@@ -46,9 +46,10 @@ def show_decision(workspace: Workspace) -> None:
     row = cases.telling_row(model.threshold)
     explanation = explain(model, cases.values[row][None], "effect").with_gaps_folded()
     source = "the example " * bool(workspace.example and fit.data is workspace.data)
+    case = "simulated case" if model.private and not fit.data else "case"
     show_chart(
         waterfall_chart(waterfalls(explanation, _STEPS)[0], model, with_log_odds=False),
-        f"One case from {source}**{plain(fit.name)}**. Each bar moves its probability up or down.",
+        f"One {case} from {source}**{plain(fit.name)}**. Each bar moves its probability.",
         key="home-waterfall",
     )
 

@@ -3,8 +3,13 @@
 import streamlit as st
 
 from pages.sections.learn import course
-from pages.shared.frame import LARGE_PRINT, open_page
+from pages.shared.frame import open_page
+
+# On a projector only the words grow, so that a lesson still fits the screen.
+_STYLE = """<style>@media (min-width: 1700px) {
+  [class*="st-key-lesson-"] [data-testid="stMarkdown"] p { font-size: 1.15rem }
+}</style>"""
 
 open_page()
-st.html(LARGE_PRINT)
+st.html(_STYLE)
 course.show()

@@ -26,7 +26,7 @@ PAGES = {
 _STYLE = '<style>[data-testid="stCaptionContainer"] { opacity: 0.82 }</style>'
 LARGE_PRINT = """<style>@media (min-width: 1700px) {
   html { font-size: 20px !important }
-  [data-testid="stSidebar"][aria-expanded="true"] { min-width: 20rem }
+  [data-testid="stSidebar"][aria-expanded="true"] { min-width: 20rem !important }
 }</style>"""
 
 _framed = ContextVar("framed", default=False)

@@ -33,12 +33,14 @@ _LEGENDS = {
 def named_rows(names: Sequence[str], x_title: str, width: int = 44) -> go.Figure:
     """An empty figure whose y = 0, 1, … carry these names, from the top down."""
     ticks = [label(name, width, lines=2) for name in abridged(names)]
-    row_height = 31 if any("<br>" in tick for tick in ticks) else 24
+    # Two lines would run into the next row if they grew with a presenter's large print.
+    row_height, size = (31, 12) if any("<br>" in tick for tick in ticks) else (24, None)
     figure = new_figure(90 + row_height * max(len(names), 2), x_title=x_title)
     figure.update_xaxes(showgrid=True, zeroline=True, zerolinecolor=NEUTRAL)
     return figure.update_yaxes(
         tickvals=list(range(len(names))),
         ticktext=ticks,
+        tickfont={"size": size},
         ticklabelstandoff=6,
         range=(len(names) - 0.4, -0.6),
         showgrid=False,

@@ -132,9 +132,11 @@ def column_fact(column: Column, value: float) -> str:
         side, passed = "higher", bisect_left(column.percentiles, value)
     else:
         side, passed = "lower", len(column.percentiles) - bisect_right(column.percentiles, value)
-    cases = "any past case" if passed > 100 else f"{passed - 1}% of past cases"
-    cases += " with a number" * bool(column.codes)
-    return f"{opening}, {side} than in {cases} (typical: {typical})."
+    if column.codes:  # the cases that hold one are not among those compared
+        others = "any past value" if passed > 100 else f"{passed - 1}% of past values"
+    else:
+        others = "in any past case" if passed > 100 else f"in {passed - 1}% of past cases"
+    return f"{opening}, {side} than {others} (typical: {typical})."
 
 
 def gap_fact(column: Column, value: float) -> str:

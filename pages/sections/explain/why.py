@@ -33,17 +33,15 @@ def show_why(subject: Subject) -> None:
             _show_side(found, model.outcome.labels[side], side)
 
     shown = explanation if centred else explain(model, row, centred=False).with_gaps_folded()
-    figure = waterfall_chart(
-        waterfalls(shown, steps)[0], model, with_log_odds=not subject.presenting
-    )
+    fall = waterfalls(shown, steps)[0]
+    figure = waterfall_chart(fall, model, with_log_odds=not subject.presenting)
+    combined = {term.name for term in model.interactions} & {step.name for step in fall.steps}
     start = "the average case" if centred else "the formula's intercept"
     with picture:
         show_chart(
             figure,
             f"From {start}, the bars add up exactly to this case. The prediction turns at the "
-            "dotted line, the threshold."
-            + " A × B is a combination."
-            * (by != "feature" and bool(model.interactions)),
+            "dotted line, the threshold." + " A × B is a combination." * bool(combined),
             key="explain-waterfall",
         )
     if not subject.presenting:

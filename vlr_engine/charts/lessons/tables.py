@@ -78,7 +78,7 @@ def data_to_copula(pair: FittedPair, shown: Candidate) -> go.Figure:
 def pairs_by_purpose(vines: TwoVines) -> go.Figure:
     """Every pair of columns: how strongly it is tied, against how far the classes differ in it."""
     figure = new_figure(
-        290, x_title="Size of Kendall's tau, all rows", y_title="How far the classes differ in it"
+        290, x_title="Size of Kendall's tau, all rows", y_title="How far the classes differ"
     )
     describing, separating = (
         list(map(pair_of, tree.edges)) for tree in (vines.describing, vines.separating)
