@@ -222,7 +222,8 @@ def weak_spot_chart(found: WeakSpots, labels: Labels) -> go.Figure:
     )
     figure.update_traces(mode="markers+text", texttemplate="%{x:.1%}", textposition="top center")
     figure.update_traces(hoverinfo="skip", cliponaxis=False)
-    figure.update_xaxes(tickformat=".1~%", rangemode="tozero", showgrid=True)
+    top = spots[["predicted", "high"]].max(axis=None)
+    figure.update_xaxes(tickformat=".1~%", range=(-0.04 * top, 1.06 * top), showgrid=True)
     names = [f"{spot.segment} ({spot.rows:,})" for spot in found.spots]
     return with_rows(figure, names, 48, 0.8, lines=3).update_layout(plot_bgcolor=_PANEL)
 

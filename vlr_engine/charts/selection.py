@@ -99,6 +99,7 @@ def sweep_chart(result: pd.DataFrame, picked: int, measure: str = "log_loss") ->
     """`sweep`'s "log_loss" or "auc" against the number of terms, with row `picked` ringed."""
     title = {"log_loss": "Log-loss (lower is better)", "auc": "AUC (higher is better)"}[measure]
     figure = new_figure(340, x_title="Terms in the model, averaged over the folds", y_title=title)
+    pick = result.loc[picked]
     # A deeper K often gives the very same model, so it is drawn larger and behind.
     for depth, rows in reversed(list(result.sort_values("terms").groupby("max_trees"))):
         colour = (NEUTRAL, ACCENT, *SERIES[2:])[depth % len(SERIES)]
@@ -109,6 +110,12 @@ def sweep_chart(result: pd.DataFrame, picked: int, measure: str = "log_loss") ->
             name=f"K = {depth}" if depth else "No interactions",
             line={"color": colour, "width": 1.5},
             marker={"size": 4 + 3.5 * max(depth, 1)},
+            error_y={
+                "array": rows["gap_se"].tolist(),
+                "visible": measure == "log_loss",
+                "thickness": 1,
+                "width": 0,
+            },
             legendrank=depth,
             hovertext=[
                 f"τ = {row['tau']}, K = {depth}<br>{row['edges']:.1f} interactions<br>"
@@ -117,14 +124,26 @@ def sweep_chart(result: pd.DataFrame, picked: int, measure: str = "log_loss") ->
             ],
             hoverinfo="text",
         )
-    pick = result.loc[picked]
+    named = result[result["max_trees"] == max(pick["max_trees"], 1)]
+    for (terms, score), rows in named.groupby(["terms", measure]):
+        taus = ", ".join(str(tau).removesuffix(".0") for tau in rows["tau"])
+        figure.add_annotation(
+            x=terms,
+            y=score,
+            text=f"τ = {taus}",
+            showarrow=False,
+            xanchor="left",
+            xshift=8,
+            yshift=14,
+        )
+    if measure == "log_loss":
+        figure.add_hline(result[measure].min(), line={"color": NEUTRAL, "width": 1, "dash": "dot"})
     figure.add_scatter(
         x=[pick["terms"]],
         y=[pick[measure]],
         mode="markers",
-        name="The pick, ± a standard error",
+        name="The pick",
         marker={"symbol": "circle-open", "size": 26, "color": TEXT, "line": {"width": 2}},
-        error_y={"array": [pick[f"{measure}_se"]], "thickness": 1, "color": TEXT},
         hoverinfo="skip",
     )
     return figure

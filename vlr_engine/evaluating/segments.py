@@ -90,7 +90,13 @@ def _number_ranges(name: str, values: Floats, entry: Entry) -> list[Condition]:
     step = np.diff(np.unique([*cuts, distinct[0], distinct[-1]])).min()
     digits = 1 - int(np.floor(np.log10(step)))
     rounded = [round(float(cut), digits) for cut in cuts]
-    return _ranges(name, values, rounded, list(map(said, rounded)), ("is at most", "is above"))
+    found = _ranges(name, values, rounded, list(map(said, rounded)), ("is at most", "is above"))
+    for place, condition in enumerate(found):
+        low, high = condition.limits or (0, 0)
+        inside = distinct[(low < distinct) & (distinct <= high)]
+        if np.isfinite(high - low) and len(inside) == 1:  # not "above 1 but at most 2"
+            found[place] = replace(condition, text=f"{name} is {said(inside[0])}")
+    return found
 
 
 def _date_ranges(name: str, cells: pd.Series, values: Floats) -> list[Condition]:

@@ -118,7 +118,7 @@ class Drift:
             found = "No column has shifted by more than chance would give in so few rows."
         else:
             found = f"No column's index reaches {NOTABLE_PSI}, the customary limit for a shift."
-        score = "shows no shift beyond chance"
+        score = "is spread much as in training"
         if self._beyond_chance(self.score):
             slightly = "has moved, though by less than the customary limit"
             score = "has shifted" if self.has_shifted(self.score) else slightly

@@ -157,7 +157,10 @@ def _states(column: Column, values: Floats) -> tuple[Ints, list[_Phrase]]:
     phrases = [_in_state(column, word) for word in (*facts.QUARTERS, "missing")]
     states = np.where(np.isnan(values), len(facts.QUARTERS), facts.quarters(column, values))
     few = few_values(column)
-    for value in (*column.codes, *(() if few is None else few)):
+    # Where most rows hold the least value, it is in the middle quarters and yet no "mid-range".
+    ends = np.array(column.percentiles)[[0, -1]]
+    crowded = ends[facts.quarters(column, ends) == facts.QUARTERS.index("mid-range")]
+    for value in (*column.codes, *(crowded if few is None else few)):
         states[values == value] = len(phrases)
         phrases.append(_at(column, value))
     return states, phrases

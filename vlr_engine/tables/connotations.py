@@ -19,6 +19,7 @@ _TRAITS = {
 _TRAIT_VALUES = {
     "sex": ({"male", "female"}, {"man", "woman"}, {"men", "women"}, {"m", "f"}),
     "ethnicity": ({"white", "black", "asian"}, {"caucasian"}, {"hispanic"}),
+    "family status": ({"divorced"}, {"widowed"}, {"husband", "wife"}),
 }
 _UNWANTED = re.compile(
     r"bad|default\w*|delinquen\w+|late|arrears|charged|bankrupt\w*|fraud\w*|churn\w*|attrition|"
@@ -39,6 +40,7 @@ def trait_in(names: Sequence[str], values: Collection[str] = ()) -> str | None:
         if any(re.fullmatch(pattern, word) for word in words):
             return trait
     present = {value.casefold() for value in values}
+    present |= {word for value in present for word in _words(value)[:1] if len(word) > 3}
     for trait, telltales in _TRAIT_VALUES.items():
         # "m" and "f" among many letters are only letters.
         if any(own <= present and (len(present) <= 3 or "m" not in own) for own in telltales):

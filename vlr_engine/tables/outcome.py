@@ -87,7 +87,8 @@ class Outcome:
                 " or ".join(names) if len(names) <= 3 else f"{names[0]} or {len(names) - 1} others"
             )
             clear = not meaningless or all(map(self.entry.name_of, values))
-            return text if clear else f"{self.label} = {text}"
+            sign = "" if text[0] in "<>≤≥" else "= "  # not "income = >50K"
+            return text if clear else f"{self.label} {sign}{text}"
 
         return called(self.negative_values), called(self.positive_values)
 

@@ -44,7 +44,7 @@ def summary(data: Dataset, overviews: list[ColumnOverview], words: Dictionary | 
     if unknown := int(np.isnan(data.y).sum()):
         parts.append(f"{counted(unknown, 'row')} without an outcome left out")
     if data.notes:
-        parts.append(f"{counted(len(data.notes), 'note')} on the file under Choices made")
+        parts.append(f"{counted(len(data.notes), 'note')} under Choices made")
     return " · ".join(parts)
 
 

@@ -87,7 +87,7 @@ def show_weights(workspace: Workspace) -> None:
         )
     bound(
         partial(st.number_input, value=None),
-        f"True share {plain(workspace.outcome.labels[1])} (%)",
+        f"True share of {plain(workspace.outcome.labels[1])} (%)",
         None if data.prevalence is None else round(100 * data.prevalence, 8),
         lambda percent: workspace.revise_data(prevalence=percent and percent / 100),
         key="data-prevalence",

@@ -54,22 +54,23 @@ def show_outcome(workspace: Workspace) -> None:
 
 
 def show_split(workspace: Workspace) -> None:
-    bound(
-        st.slider,
-        "Test rows",
-        round(100 * workspace.data.test_share),
-        lambda percent: workspace.revise_data(test_share=percent / 100),
-        key="data-test-share",
-        min_value=0,
-        max_value=50,
-        step=5,
-        format="%d%%",
-        disabled=workspace.data.test_file is not None,
-        help=f"{help_for('test rows')} The fold below says how they are picked.",
-    )
+    share = st.container()
     with st.expander("Split and weights"):
         sampling.show_rule(workspace)
         sampling.show_weights(workspace)
+    if workspace.data.test_file is None:  # last, as the fold may just have taken one
+        bound(
+            share.slider,
+            "Test rows",
+            round(100 * workspace.data.test_share),
+            lambda percent: workspace.revise_data(test_share=percent / 100),
+            key="data-test-share",
+            min_value=0,
+            max_value=50,
+            step=5,
+            format="%d%%",
+            help=f"{help_for('test rows')} The fold below says how they are picked.",
+        )
 
 
 def show_seed(workspace: Workspace) -> None:

@@ -71,15 +71,11 @@ def show(workspace: Workspace) -> None:
         column_config={AUC: score, LOG_LOSS: score},
     )
     if len(fits) > 1:
-        _show_differences(fits)
-
-
-def _show_differences(fits: dict[str, Fit]) -> None:
-    st.caption(
-        "Each fit is scored on its own test rows. The difference, with its 95% interval, needs the "
-        "same rows and weights. The best of many fits on one set of test rows looks a little "
-        "better than it is."
-    )
+        st.caption(
+            "Each fit is scored on its own test rows. The difference, with its 95% interval, needs "
+            "the same rows and weights. The best of many fits on one set of test rows looks a "
+            "little better than it is."
+        )
     importances = importances_side_by_side(
         {name: fit.model for name, fit in fits.items()}, "effect"
     )

@@ -81,7 +81,7 @@ def _show_result(refits: int, stability: pd.DataFrame, dictionary: Dictionary) -
     rest = len(stability) - len(shown)
     show_chart(
         stability_chart(shown),
-        HOW_TO_READ + (f" The download has {rest} rarer ones." if rest else ""),
+        HOW_TO_READ + (f" The download has {rest} more." if rest else ""),
         key="evaluate-stability",
     )
     csv_button("Download", stability, "edge_stability.csv")

@@ -158,11 +158,14 @@ def _show_sweep(workspace: Workspace, done: _Sweep) -> None:
             args=(workspace, *pick),
             disabled=stale,
         )
+    rule = "log-loss the folds cannot tell from the best."
+    if _MEASURES[measure] == "log_loss":
+        rule = "bar, a standard error of its gap to the best, reaches the dotted line."
     with picture:
         show_chart(
             sweep_chart(result, pairs[pick], _MEASURES[measure]),
             f"Each point is one τ and K, scored on {done.folds} folds of the training rows. The "
-            "suggestion is the smallest model that the folds cannot tell from the best.",
+            f"suggestion is the smallest model whose {rule}",
             key="sweep-chart",
         )
 
