@@ -85,19 +85,19 @@ def sampling_like(data: Dataset, table: pd.DataFrame) -> Sampling:
 
 
 def _how_unseen(data: Dataset, model: FittedModel) -> str:
-    label = model.dictionary.label
+    label, rule = model.dictionary.label, ""
+    if data.test_file is not None:
+        rule = f"They are those of {plain(data.test_file)}."
+    elif data.date_column is not None:
+        rule = f"They are the latest by {plain(label(data.date_column))}."
+    elif data.group_column is not None:
+        rule = f"The model has seen no row of the same {plain(label(data.group_column))}."
     if data.drop_repeats or not (data.repeats.any() and tells_cases_apart(model.encoder)):
-        if data.test_file is not None:
-            return f"They are those of {plain(data.test_file)}."
-        if data.date_column is not None:
-            return f"They are the latest by {plain(label(data.date_column))}."
-        if data.group_column is not None:
-            return f"The model has seen no row of the same {plain(label(data.group_column))}."
-        return "The model has not seen them."
+        return rule or "The model has not seen them."
     return (
-        f"The model was not fitted to them, but {data.repeats.sum():,} of the table's rows repeat "
-        "another, and a test row with a twin in training can flatter it."
-    )
+        f"{rule} The model was not fitted to them, but {data.repeats.sum():,} of the table's rows "
+        "repeat another, and a test row with a twin in training can flatter it."
+    ).lstrip()
 
 
 def _judged(model: FittedModel, table: pd.DataFrame, usage: Dataset) -> JudgedRows | None:

@@ -3,6 +3,7 @@ import pytest
 from tests.app.steps import fit_table, upload, words, workspace_of
 from vlr_engine import storage
 from vlr_engine.simulating.loan_book import loan_book
+from vlr_engine.tables.dictionary import Dictionary, Entry
 
 NEW = loan_book(1500, seed=5).drop(columns="Outcome")
 
@@ -53,3 +54,11 @@ def test_rows_that_lack_a_column_wait_for_a_model_that_suits_them(visit):
     )
     assert not app.error
     assert "does not suit this model" in words(upload(app, "model-upload", "first.json", first))
+
+
+def test_a_known_outcome_is_shown_in_the_words_of_the_decision(visit):
+    app = visit("score")
+    workspace, names = workspace_of(app), {"repaid": "paid back", "defaulted": "lost"}
+    workspace.use_dictionary(Dictionary({"Outcome": Entry(values=tuple(names.items()))}))
+    truth = workspace.data.table["Outcome"].iloc[workspace.data.test_rows]
+    assert app.run().dataframe[0].value["Outcome"].tolist() == truth.map(names).tolist()

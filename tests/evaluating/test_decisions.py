@@ -81,6 +81,12 @@ def test_any_column_makes_groups(column, sizes):
     assert list(counts[counts > 0].items()) == list(sizes.items())
 
 
+def test_a_code_is_a_group_of_its_own_and_in_no_range():
+    counts = groups_of(pd.Series([-9] * 7 + [None, *range(20)]), codes=[-9, -8]).value_counts()
+    ranges = {f"{low} to {low + 3}": 4 for low in range(0, 20, 4)}
+    assert counts[counts > 0].to_dict() == ranges | {"code −9": 7, "(missing)": 1}
+
+
 def test_rare_labels_are_pooled():
     counts = groups_of(pd.Series([f"id {number}" for number in range(50)])).value_counts()
     assert counts["(all others)"] == 50 - MOST_GROUPS

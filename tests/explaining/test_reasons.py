@@ -179,3 +179,12 @@ def test_each_top_reason_has_a_code_that_outlasts_new_words_and_a_new_order_of_c
     swapped = fitted_to(data.table.iloc[:, ::-1], structure=(GivenEdge("loan", "income"),))[0]
     other = top_reasons(swapped, swapped.values(data.table), 1, codes=True)
     assert "income:high&loan:low" in set(other["reason_1_code"])
+
+
+def test_the_least_value_is_not_mid_range_because_most_rows_hold_it():
+    rng = np.random.default_rng(0)
+    calls = np.where(rng.random(600) < 0.8, 0, rng.integers(1, 40, 600))
+    refused = rng.random(600) < 0.1 + calls / 50
+    table = pd.DataFrame({"calls": calls, "outcome": np.where(refused, "refused", "granted")})
+    model, _ = fitted_to(table)
+    assert top_reasons(model, model.values(table[calls == 0]))["reason_1"].iloc[0] == "calls: 0"

@@ -46,6 +46,7 @@ def test_only_a_column_that_tells_the_outcome_gives_it_away():
         ({"sex": "mfmfmf", "paid": "yynnyy"}, "paid", "y"),
         ({"sex": "mfmfmf", "Churn": "aaabba", "port": "xyzxyz"}, "Churn", "b"),
         ({"size": "123456", "grade": "aaabbc", "town": "pqrspq"}, "grade", "c"),
+        ({"size": "123", "risk": ["Bad", "Good", "Bad"]}, "risk", "Bad"),
     ],
 )
 def test_first_guess_at_the_outcome(columns, name, positive):

@@ -146,7 +146,7 @@ def copula_panels(
 
 
 def _add_difference(figure: go.Figure, pair: CopulaPair) -> None:
-    """It grows without bound where neither class has rows, so it fades and is scaled without."""
+    """It grows without bound where neither copula expects rows, so it fades there."""
     presence = np.minimum((pair.densities[0] + pair.densities[1]) / 2 / _SPARSE, 1)
     limit = float(np.quantile(np.abs(pair.log_difference[presence == 1]), 0.95))
     figure.add_heatmap(

@@ -102,7 +102,9 @@ def show_distributions(workspace: Workspace, overviews: list[ColumnOverview]) ->
             spread_panels({name: spreads[name] for name in names}, workspace.outcome.labels),
             "The share of each class's training rows at each value: the less the colours overlap, "
             "the more the column tells by itself. The most telling come first. The extreme 1% "
-            "at each end is counted in the end bar.",
+            "at each end is counted in the end bar."
+            + " On this page each row counts once, whatever its weight."
+            * (workspace.data.weight_column is not None),
             key="data-distributions",
         )
 

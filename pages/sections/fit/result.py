@@ -1,6 +1,7 @@
 """How the fit went: its warnings, its test scores, its first tree and its selection path."""
 
 import math
+import re
 
 import pandas as pd
 import streamlit as st
@@ -86,7 +87,12 @@ def why_no_edges(model: FittedModel) -> str:
 
 
 def bend_warnings(model: FittedModel) -> list[str]:
-    return [text for text in model.warnings if _REMEDY in text]
+    return [text for text in _warnings(model) if _REMEDY in text]
+
+
+def _warnings(model: FittedModel) -> list[str]:
+    """Without the arguments that a caller in Python is told to pass."""
+    return [re.sub(rf"(?<={_REMEDY}) \(.*?\)", "", text) for text in model.warnings]
 
 
 def _why_not_sought(model: FittedModel) -> str:
@@ -119,10 +125,9 @@ def _show_warnings(model: FittedModel) -> None:
             "You stopped this fit, so it has only the interactions found until then.",
             icon=":material/stop_circle:",
         )
-    if len(model.warnings) == 1:
-        st.warning(plain(model.warnings[0]), icon=":material/warning:")
-    elif model.warnings:
-        st.warning(bullets(model.warnings), icon=":material/warning:")
+    if warnings := _warnings(model):
+        listed = bullets(warnings) if warnings[1:] else plain(warnings[0])
+        st.warning(listed, icon=":material/warning:")
     if bend_warnings(model):
         workspace = current_workspace()
         st.button(

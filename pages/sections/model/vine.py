@@ -131,7 +131,7 @@ def _show_copulas(fit: Fit, link: int) -> None:
         copula_panels(model, link, samples or None),
         f"Axes are the model's percentiles within the class{among}. Lines are the fitted copula"
         f"{dots if samples else ''}. {FITTED_TO_SEPARATE} The "
-        "log-difference fades where neither class has rows.",
+        "log-difference fades where neither copula expects rows.",
         key="model-copulas",
     )
     fold = st.expander("In the columns' own units", key="model-own-units", on_change="rerun")
