@@ -2,13 +2,15 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import count
 from typing import Any
 
 import streamlit as st
 from joblib import cpu_count
 
 from pages.shared.failures import guarded
+from pages.shared.section_picker import hold_section
 from pages.shared.widgets import plain
 from pages.state.redraws import step_aside
 from pages.state.turns import Ticket, Turns
@@ -124,7 +126,7 @@ def show_job(name: str) -> Any:
         return None
     if jobs[name].is_alive():
         seconds = max(_POLL_SECONDS, len(_turns) / _MOST_POLLS_A_SECOND)
-        st.fragment(_show_progress, run_every=seconds)(name)
+        st.fragment(_show_progress, run_every=seconds)(name, count())
         return None
     job = jobs.pop(name)
     if isinstance(job.error, _Stopped):
@@ -148,7 +150,9 @@ def _status(job: _Job) -> str:
     return f"{waiting}, and goes on where it paused." if job.ticket.has_run else f"{waiting}."
 
 
-def _show_progress(name: str) -> None:
+def _show_progress(name: str, polls: Iterator[int]) -> None:
+    if next(polls):
+        hold_section()
     job = _jobs().get(name)
     if job is None or not job.is_alive():
         st.rerun()

@@ -4,6 +4,8 @@ import streamlit as st
 
 from pages.shared.widgets import preset, remembered
 
+_DRAWN = "section drawn"
+
 
 def titled_sections(title: str, sections: list[str]) -> str:
     """Draw the title and the choice, and return the chosen section."""
@@ -22,7 +24,7 @@ def turn_to(page: str, section: str) -> None:
 
 
 def section_picker(sections: list[str], key: str) -> str:
-    return remembered(
+    section = remembered(
         st.segmented_control,
         "Section",
         key=key,
@@ -31,3 +33,13 @@ def section_picker(sections: list[str], key: str) -> str:
         required=True,
         label_visibility="collapsed",
     )
+    st.session_state[_DRAWN] = key, section
+    return section
+
+
+def hold_section() -> None:
+    """In a run that a timer began. A slow browser sends along the section from before `turn_to`,
+    which would then be drawn under a picker that shows the new one."""
+    if _DRAWN in st.session_state:
+        key, section = st.session_state[_DRAWN]
+        st.session_state[key] = section
