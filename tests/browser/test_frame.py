@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.driver import running_server
@@ -6,7 +8,8 @@ TITLES = ["Data", "Fit", "Model", "Explain", "Evaluate", "Score", "Learn", "Stud
 
 
 def assert_on(tab, title):
-    expect(tab.page).to_have_url(f"{tab.url}/{title.lower()}")
+    address = re.escape(f"{tab.url}/{title.lower()}")
+    expect(tab.page).to_have_url(re.compile(rf"^{address}(\?lesson=.*)?$"))
     expect(tab.page).to_have_title(f"{title} · Vine logistic regression")
     links = tab.page.get_by_test_id("stTopNavLink").filter(visible=True)
     expect(links).to_contain_text(TITLES)
