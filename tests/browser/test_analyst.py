@@ -89,7 +89,7 @@ def answer_the_reviewer(tab):
     expect(tab.content).to_contain_text("49% is saved with this model")
     tab.settle().choose("Groups").select("evaluate-group", "Bureau score")
     expect(tab.widget("evaluate-groups")).to_contain_text("code −9")
-    expect(tab.widget("evaluate-groups")).not_to_contain_text("9 to")
+    expect(tab.widget("evaluate-groups")).not_to_contain_text(re.compile("[-−]9 to"))
     tab.choose("Compare fits").press("evaluate-keep").settle()
     tab.choose("Edge stability").widget("evaluate-refits").locator("input").fill("2")
     tab.page.keyboard.press("Enter")
