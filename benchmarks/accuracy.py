@@ -33,9 +33,12 @@ Flexible = partial(VineLogisticRegression, curves=True, pairs="all")
 def tables(options: argparse.Namespace) -> None:
     known, results, distances = peers.results(), {}, []
     for name in TABLES:
-        boosting, ebm = known.loc["boosting", name], known.loc["ebm", name]
         found = []
-        for X, X_test, y, y_test in splits(options.folder, name):
+        for split, (X, X_test, y, y_test) in enumerate(splits(options.folder, name)):
+            if ("ebm", name, split) not in known.index:
+                print(f"{name}, split {split} is left out: peers.csv lacks it.")
+                continue
+            boosting, ebm = (known.loc[peer, name, split] for peer in ("boosting", "ebm"))
             models = VineLogisticRegression(tau=np.inf), VineLogisticRegression(), Flexible()
             predictions = [model.fit(X, y).predict_proba(X_test)[:, 1] for model in models]
             aucs = [*(roc_auc_score(y_test, p) for p in predictions), boosting.auc, ebm.auc]
@@ -97,17 +100,18 @@ def hmeq(options: argparse.Namespace) -> None:
     groups = DBSCAN(eps=0.3, min_samples=1).fit_predict(places)
     copied = pd.Series(np.bincount(groups)[groups] > 2).groupby(y).mean()
     print(f"With two or more near-copies: {copied[0]:.0%} of good loans, {copied[1]:.0%} of bad.")
-    rows, X = [], peers.with_categories(X)
-    for title, splitter in (
-        ("At random", StratifiedShuffleSplit(3, test_size=0.25, random_state=0)),
-        ("Near-copies kept together", GroupShuffleSplit(3, test_size=0.25, random_state=0)),
+    rows, X, quarter = [], peers.with_categories(X), {"test_size": 0.25, "random_state": 0}
+    for title, parts in (
+        ("At random", StratifiedShuffleSplit(3, **quarter).split(X, y)),
+        ("Near-copies kept together", GroupShuffleSplit(3, **quarter).split(X, y, groups)),
     ):
         found = []
-        for train, test in splitter.split(X, y, groups):
+        for train, test in parts:
             scores = [
                 NearestNeighbors().fit(places.iloc[train]).kneighbors(places.iloc[test])[0][:, 0]
             ]
-            for model in (peers.boosting(), Flexible()):
+            stumps = peers.boosting().set_params(max_depth=1, learning_rate=0.3)
+            for model in (peers.boosting(), stumps, Flexible(), Flexible(tau=np.inf)):
                 scores.append(
                     model.fit(X.iloc[train], y.iloc[train]).decision_function(X.iloc[test])
                 )
@@ -115,7 +119,7 @@ def hmeq(options: argparse.Namespace) -> None:
         rows.append([title, *(f"{auc:.3f}" for auc in np.mean(found, axis=0))])
     print_table(
         "hmeq, test AUC, mean of 3 splits",
-        ["Split", "Distance to the nearest training row", "Boosting", "Flexible"],
+        ["Split", "Distance to the nearest row", "Boosting", "Additive", "Flexible", "Additive"],
         rows,
     )
 

@@ -21,9 +21,7 @@ RESULTS = Path(__file__).with_name("peers.csv")
 
 
 def results() -> pd.DataFrame:
-    """Each peer's means over the splits, indexed by peer and table."""
-    runs = pd.read_csv(RESULTS).drop(columns=["split", "version"])
-    return runs.groupby(["peer", "table"]).mean()
+    return pd.read_csv(RESULTS).set_index(["peer", "table", "split"])
 
 
 def with_categories(X: pd.DataFrame) -> pd.DataFrame:
@@ -73,6 +71,6 @@ if __name__ == "__main__":
     rows = pd.read_csv(RESULTS).to_dict("records") if RESULTS.exists() else []
     done = {(row["split"], row["table"]) for row in rows}
     wanted = [(number, table) for table, about in TABLES.items() for number in range(about.splits)]
-    for number, table in sorted(set(wanted) - done, key=lambda each: each[::-1], reverse=True):
+    for number, table in sorted(set(wanted) - done):
         rows += _runs(table, number, list(splits(folder, table))[number])
         pd.DataFrame(rows).to_csv(RESULTS, index=False)

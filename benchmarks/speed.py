@@ -60,7 +60,7 @@ def ebm(options: argparse.Namespace) -> None:
         rival = HistGradientBoostingClassifier(early_stopping=False)
         ours = seconds(VineLogisticRegression(curves=True, pairs="all").fit, X, y)
         boosted = np.median([seconds(rival.fit, peers.with_categories(X), y) for _ in range(3)])
-        gains.append((theirs := known.seconds["ebm", name]) / ours)
+        gains.append((theirs := known.seconds["ebm", name, 0]) / ours)
         shown = f"{ours:.2f}", f"{boosted:.2f}", f"{ours / boosted:.1f}", f"{theirs:.0f}"
         rows.append([name, f"{len(X) + len(X_test):,}", *shown, f"{gains[-1]:.0f}"])
     print_table(

@@ -39,7 +39,10 @@ class DescribingEdges(CopulaEdges):
 
         def allowance(lead: Lead) -> float:
             # A vine's edges tend to join its most dependent pairs, so those have fewer rivals.
-            return self.allowance(state, min(math.ceil(_RIVALS_PER_RANK * lead.rank), len(edges)))
+            rivals = min(_RIVALS_PER_RANK * lead.rank, len(edges))
+            # Chance gains grow as the parameters near the rows in number.
+            crowding = min(model.size / state.likelihood.cases, 1)
+            return self.allowance(state, round(rivals * len(edges) ** crowding))
 
         def quoted(lead: Lead) -> Offer:
             offer = self._quoted(state, lead)
