@@ -40,8 +40,8 @@ def show_why(subject: Subject) -> None:
     with picture:
         show_chart(
             figure,
-            f"From {start}, the bars add up exactly to this case. The prediction turns at the "
-            "dotted line, the threshold." + " A × B is a combination." * bool(combined),
+            f"From {start}, the bars add up exactly to this case. The dotted line is the threshold."
+            + " A × B is a combination." * bool(combined),
             key="explain-waterfall",
         )
     if not subject.presenting:
