@@ -85,7 +85,8 @@ def test_a_saved_project_is_presented_in_the_listeners_words(tab, tmp_path):
                 shown = tab.choose(section).page.get_by_test_id("stApp").text_content()
                 assert not RAW_NAME.findall(shown), section
                 if page == "Explain" or section in ("Importance", "Effects"):
-                    assert not re.search("log-odds|copula", shown, re.I), section
+                    read = tab.content.inner_text()  # without the navigation's tooltips
+                    assert not re.search("log-odds|copula", read, re.I), section
         assert tab.page.locator("input[type=file]").count() == 0
 
         for page in sorted({*PAGES} - {"explain", "model"}):  # as the Back button would
