@@ -40,17 +40,17 @@ def test_each_table_starts_with_its_model_and_with_no_other_tables_columns(visit
 
 def test_a_quick_fit_follows_the_controls_and_moving_back_needs_no_fit(ship, monkeypatch):
     workspace = workspace_of(ship)
-    first, auc = workspace.fit, ship.metric[0].value
+    first, log_loss = workspace.fit, ship.metric[1].value
     assert all(f"from {part}" in words(ship) for part in ("shrinkage", "curves", "interactions"))
     finish_jobs(ship.number_input("fit-tau").set_value(500.0).run())
-    assert pairs(ship) == [] and ship.metric[0].value != auc
+    assert pairs(ship) == [] and ship.metric[1].value != log_loss
     assert "No interaction was found" in words(ship) and "Stale" not in words(ship)
 
     monkeypatch.setattr(fitting, "fitted", None)
     assert ship.number_input("fit-tau").set_value(600.0).run().metric[2].value == "0"
     assert workspace.model.settings.tau == 600
     ship.number_input("fit-tau").set_value(2.0).run()
-    assert workspace.fit is first and ship.metric[0].value == auc
+    assert workspace.fit is first and ship.metric[1].value == log_loss
 
 
 def test_interactions_are_removed_forbidden_and_asked_for_and_each_is_undone(ship, visit):

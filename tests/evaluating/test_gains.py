@@ -62,5 +62,5 @@ def test_a_model_is_credited_only_with_what_it_has():
 def test_a_direction_against_the_truth_costs_and_one_with_it_does_not():
     wrong, right = (judged(replace(FLEXIBLE, monotone={"b": sign})) for sign in (-1, 1))
     assert "worse, beyond chance" in cost_of_directions(*wrong)
-    before, after = re.search(r"from (\S+) to (\S+) ", cost_of_directions(*right)).groups()
-    assert float(after) == pytest.approx(float(before), abs=0.005)
+    said = re.search(r"AUC (?:stays at|goes from (\S+) to) ([\d.]+)", cost_of_directions(*right))
+    assert float(said[2]) == pytest.approx(float(said[1] or said[2]), abs=0.005)
