@@ -61,7 +61,8 @@ def in_probabilities(panels: go.Figure, baseline: float) -> go.Figure:
     for trace in panels.data:
         if trace.hovertext is not None:
             trace.hovertext = [_LOG_ODDS_LINE.sub("", text) for text in trace.hovertext]
-    panels.update_yaxes(probability_ticks(*panels.layout.yaxis.range, baseline))
+    low, high = panels.layout.yaxis.range
+    panels.update_yaxes(probability_ticks(low, high, baseline))
     panels.update_yaxes(title_text="Probability", col=1)
     return panels.update_layout(showlegend=False, margin_t=44)
 

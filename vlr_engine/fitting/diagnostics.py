@@ -45,7 +45,7 @@ def _twins(encoder: Encoder, design: Floats) -> list[str]:
     alike = np.triu(np.abs(products) > _TWIN_CORRELATION * np.outer(sizes, sizes), 1)
     warnings, names = [], encoder.feature_names
     for first in np.flatnonzero(alike.any(axis=1) & ~alike.any(axis=0)):
-        features = [first, *np.flatnonzero(alike[first])]
+        features = [int(first), *np.flatnonzero(alike[first]).tolist()]
         columns = [encoder.column_of[j] for j in features]
         if all(_is_whole_column(encoder, j) for j in features):
             warnings.append(
