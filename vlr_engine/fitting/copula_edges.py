@@ -23,16 +23,16 @@ _CLEAR_GAIN = 25.0
 
 
 class CopulaEdges(Source):
-    """The edges that may join these trees."""
+    """The edges that may join this tree."""
 
     def __init__(
         self,
         settings: Settings,
         variables: Sequence[int],
-        trees: Sequence[int],
+        tree: int,
         allows: Callable[[Edge], bool] = lambda edge: True,
     ) -> None:
-        self._settings, self._variables, self._trees = settings, variables, trees
+        self._settings, self._variables, self._tree = settings, variables, tree
         self._allows = allows
         self._passed: set[Edge] = set()
         self._screen = Screen()
@@ -45,7 +45,7 @@ class CopulaEdges(Source):
             return None
         trials = self._trials(state)
         trial = trials.with_shapes(leads[0], shapes) if shapes else trials.best(leads, 0)
-        return _offer(trial)
+        return offer_of(trial)
 
     def best(self, state: State, rival: Offer | None) -> Offer | None:
         if not (edges := self._open(state)):
@@ -98,8 +98,9 @@ class CopulaEdges(Source):
         ]
         return [
             edge
-            for tree in self._trees
-            for edge in candidates(model.edges, tree, self._variables, self._settings.connected)
+            for edge in candidates(
+                model.edges, self._tree, self._variables, self._settings.connected
+            )
             if edge not in self._passed
             and self._allows(edge)
             and not (free and joined_columns(model, edge) in free)
@@ -113,14 +114,14 @@ def joined_columns(model: LogOdds, edge: Edge) -> set[int]:
     return {gate.column for gate in model.gates if gate.feature in (edge.first, edge.second)}
 
 
-def _offer(trial: Trial) -> Offer:
+def offer_of(trial: Trial) -> Offer:
     return Offer(trial.point.model, trial.prior, trial.gain, 0.0, 1)
 
 
 def _carried_over(trial: Trial, base: Point, state: State) -> Offer:
     """A trial from `base`, which may be of fewer rows, less what moved only to suit those."""
     if base.loglik == state.point.loglik:
-        return _offer(trial)
+        return offer_of(trial)
     noise = scoring_step(base, state.prior)[0] - scoring_step(state.point, state.prior)[0]
     model = trial.point.model.with_vector(trial.point.model.vector - np.append(noise, (0, 0)))
-    return replace(_offer(trial), model=trial.prior.confined(model))
+    return replace(offer_of(trial), model=trial.prior.confined(model))

@@ -1,6 +1,6 @@
 """Offer the flexible model's copulas, which must describe their classes.
 
-Their strengths can hardly leave the data's, so they need no trial fit. They are priced as free
+Their strengths can hardly leave the data's, so most need no trial fit. They are priced as free
 terms are, on the quadratic expansion, and the two kinds compete on equal terms.
 """
 
@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vlr_engine.fitting.copula_edges import CopulaEdges, joined_columns
+from vlr_engine.fitting.copula_edges import CopulaEdges, joined_columns, offer_of
 from vlr_engine.fitting.family_choice import best_options, direction, family_options
 from vlr_engine.fitting.offers import Offer, State
 from vlr_engine.fitting.screening import Lead
@@ -84,8 +84,7 @@ class DescribingEdges(CopulaEdges):
 
     def _quoted(self, state: State, lead: Lead) -> Offer:
         if lead.reach > _FAR:
-            trial = self._trials(state).best([lead], 0)
-            return Offer(trial.point.model, trial.prior, trial.gain, 0.0, 1)
+            return offer_of(self._trials(state).best([lead], 0))
         model, leash = state.point.model, state.prior.leash
         centres = described_strengths(model, state.likelihood, [lead.edge])
         starts = np.clip(lead.strengths, centres - leash, centres + leash)

@@ -7,6 +7,7 @@ copulas have left the data's, so they keep a tree growing for longer.
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from vlr_engine.arrays import Floats
-from vlr_engine.fitting.copula_edges import CopulaEdges
+from vlr_engine.fitting.copula_edges import CopulaEdges, offer_of
 from vlr_engine.fitting.family_choice import direction, family_options
 from vlr_engine.fitting.likelihood import bernoulli
 from vlr_engine.fitting.offers import Offer, State
@@ -30,7 +31,7 @@ _INTERCEPT_STEPS, _LONGEST_INTERCEPT_STEP, _INTERCEPT_TOLERANCE = 20, 1.0, 1e-3
 
 
 class PlugInEdges(CopulaEdges):
-    """The edges that may join these trees, screened as the paper's authors do."""
+    """The edges that may join this tree, screened as the paper's authors do."""
 
     def best(self, state: State, rival: Offer | None) -> Offer | None:
         edges = self._open(state)
@@ -50,7 +51,7 @@ class PlugInEdges(CopulaEdges):
         class0, class1 = ((copula.family, copula.rotation) for copula in copulas)
         trial = self._trials(state).with_shapes(lead, (class0, class1))
         allowance = self.allowance(state, len(edges))
-        offer = Offer(trial.point.model, trial.prior, trial.gain, allowance, len(edges))
+        offer = replace(offer_of(trial), allowance=allowance, rivals=len(edges))
         return rival if rival and rival.net > offer.net else offer
 
 

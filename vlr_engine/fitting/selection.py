@@ -114,7 +114,7 @@ class Search:
         """The paper's order: edges among `variables`, tree by tree. False if it was stopped."""
         kind = PlugInEdges if self.settings.screening == "paper" else CopulaEdges
         for tree in range(1, self.settings.max_trees + 1):
-            if not self.select([kind(self.settings, variables, [tree], allows)], should_stop):
+            if not self.select([kind(self.settings, variables, tree, allows)], should_stop):
                 return False
             if not any(edge.tree == tree for edge in self.point.model.edges):
                 break
@@ -138,7 +138,7 @@ class Search:
 
     def impose(self, edge: Edge, shapes: tuple[Shape, Shape] | None) -> bool:
         """Add `edge` whatever it gains. False if its arguments are twins."""
-        offer = CopulaEdges(self.settings, [], []).imposed(self.state, edge, shapes)
+        offer = CopulaEdges(self.settings, [], edge.tree).imposed(self.state, edge, shapes)
         if offer:
             self.accept(offer)
         return offer is not None

@@ -43,7 +43,7 @@ def _add_either_kind(search: Search, cases: Cases, given: GivenEdge) -> None:
     if given.kind is None and given.first in features and given.second in features:
         edge = Edge(features[given.first], features[given.second])
         if not refusal(state.point.model.edges, edge, encoder.feature_names):
-            copula = CopulaEdges(search.settings, [], []).imposed(state, edge, None)
+            copula = CopulaEdges(search.settings, [], edge.tree).imposed(state, edge, None)
             offer = copula if copula and not (offer and offer.gain > copula.gain) else offer
     if offer is None:
         raise InputError(
@@ -67,5 +67,5 @@ def add_selected(
     kind = PlugInEdges if settings.screening == "paper" else DescribingEdges
     sources: list[Source] = [FreePairs(cases, columns, limits.allow_pair)]
     for tree in range(1, min(settings.max_trees + 1, len(features))):
-        sources.append(kind(settings, features, [tree], limits.allow_edge))
+        sources.append(kind(settings, features, tree, limits.allow_edge))
     return search.select(sources, should_stop), more or notes
