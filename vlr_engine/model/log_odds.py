@@ -102,13 +102,12 @@ class LogOdds:
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
-        limits = np.tile([-np.inf, np.inf], (self.size, 1))
-        limits[0] = -LOGIT_SHARE_LIMIT, LOGIT_SHARE_LIMIT
-        if self.links:
-            limits[self.strength_index(0) :] = [
-                copula.strength_bounds for link in self.links for copula in link.copulas
-            ]
-        return limits[:, 0], limits[:, 1]
+        low, high = np.full(self.size, -np.inf), np.full(self.size, np.inf)
+        low[0], high[0] = -LOGIT_SHARE_LIMIT, LOGIT_SHARE_LIMIT
+        copulas = (copula for link in self.links for copula in link.copulas)
+        for index, copula in enumerate(copulas, self.strength_index(0)):
+            low[index], high[index] = copula.strength_bounds
+        return low, high
 
     def with_vector(self, vector: Floats) -> Self:
         first_curve, first_link = 1 + len(self.slopes), self.strength_index(0)

@@ -4,17 +4,18 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, cast
 
 import numpy as np
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.fitting._estimation.information import Information
+from vlr_engine.fitting._estimation.point import Block, Point, PointOnFewRows
+from vlr_engine.fitting._estimation.shared_lines import FixedLines, Stacked
 from vlr_engine.fitting._estimation.threads import for_each_class, in_parallel, weighted_products
 from vlr_engine.model.axis import Profile
 from vlr_engine.model.fitted import row_blocks
 from vlr_engine.model.log_odds import LogOdds
-from vlr_engine.model.pieces import Piece
 from vlr_engine.model.scores import Scores
 from vlr_engine.model.structure import Argument
 from vlr_engine.model.vine import VinePass
@@ -25,45 +26,16 @@ BLOCK_ROWS = 25_000
 because threads gain nothing on short ones."""
 _BLOCK_CELLS = 2_500_000
 _LARGE_CELLS = 200_000  # of the Jacobian
+_WIDE = 1.5  # parameters a row, from which the rows' space is the quicker
 _HELD_ROWS = 60_000
 _HELD_CELLS = 25_000_000
-
-
-class Block(NamedTuple):
-    """The log-odds η, its (parameters, rows) Jacobian, the residuals y − p and the weights p(1 − p)
-    on one block of rows."""
-
-    eta: Floats
-    jacobian: Floats
-    residuals: Floats
-    weights: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """The log-likelihood at one model's parameters, with its gradient and Fisher information."""
-
-    model: LogOdds
-    loglik: float
-    gradient: Floats
-    information: Floats
-    """JᵀWJ."""
-    blocks: list[Block]
-    """Of the leading rows, held for screening and trials."""
-    held_sums: tuple[float, Floats, Floats]
-    steps: dict[object, tuple[Floats, float]] = field(default_factory=dict, init=False)
-    """The plain scoring step from here under each prior, once it has been worked out."""
-
-    def on_held_rows(self) -> "Point":
-        return Point(self.model, *self.held_sums, self.blocks, self.held_sums)
 
 
 @dataclass
 class _Memory:
     """What stays the same from one evaluation of a held block to the next."""
 
-    bases: dict[Piece, Floats] = field(default_factory=dict)
-    jacobians: dict[tuple[object, ...], Floats] = field(default_factory=dict)
+    lines: FixedLines = field(default_factory=FixedLines)
     scores: tuple[dict[Profile, Scores], ...] = field(default_factory=lambda: ({}, {}))
     information: Information = field(default_factory=Information)
 
@@ -152,25 +124,19 @@ class Likelihood:
 
         def evaluate(index: int) -> tuple[Floats, Floats]:
             design, memory = self.design[:, self.rows[index]], self._memories.get(index, _Memory())
-            offset = self.offset[self.rows[index]]
-            key = (precision, model.margins, *model.curves)
-            # With observed margins and no links, the model is linear in its parameters.
-            linear = bool(model.margins.observed) and not model.links
-            if linear and key in memory.jacobians:
-                jacobian = memory.jacobians[key]
-                return model.vector.astype(jacobian.dtype) @ jacobian + offset, jacobian
-            known = {p: basis for p, basis in memory.bases.items() if basis.dtype == precision}
-            memory.bases = {
-                piece: known[piece] if piece in known else piece.basis_on(design, precision)
-                for piece in model.curves
-            }
+            offset, first_link = self.offset[self.rows[index]], model.strength_index(0)
+            if model.margins.observed:  # then the slopes move no margin
+                fixed = memory.lines.of(model, design, precision)
+                eta = model.vector[:first_link].astype(precision) @ fixed + (offset + model.shift)
+                moving = np.zeros((model.size - first_link, len(eta)), precision)
+                self._add_links(model, index, range(len(model.links)), eta, moving)
+                return eta, cast(Floats, Stacked(fixed, moving)) if model.links else fixed
             jacobian = np.empty((model.size, design.shape[1]), precision)
-            basis = jacobian[1 + len(model.slopes) : model.strength_index(0)]
+            basis = jacobian[:0]
             if model.curves:
-                np.concatenate(list(memory.bases.values()), out=basis)
+                basis = memory.lines.of(model, design, precision)[1 + len(model.slopes) :]
             eta = model.main_effects(design, basis, jacobian) + offset
             self._add_links(model, index, range(len(model.links)), eta, jacobian)
-            memory.jacobians = {key: jacobian} if linear else {}
             return eta, jacobian
 
         count = held if anchor else len(self.rows)
@@ -195,6 +161,8 @@ class Likelihood:
     def _add_links(
         self, model: LogOdds, block: int, links: Sequence[int], eta: Floats, jacobian: Floats
     ) -> None:
+        """`jacobian` may be only the last lines, if the links move no others."""
+
         def of_class(label: int) -> tuple[Floats, dict[int, Floats]]:
             vine, values = self.vine(model, block, label, links), np.zeros(len(eta))
             lines: dict[int, Any] = defaultdict(float)
@@ -205,7 +173,7 @@ class Likelihood:
         for values, lines in for_each_class(of_class, len(eta)) if links else ():
             eta += values
             for parameter, line in lines.items():
-                jacobian[parameter] += line
+                jacobian[parameter - model.size] += line
 
     def _summed(
         self,
@@ -216,23 +184,33 @@ class Likelihood:
         anchor: Point | None = None,
         updating: bool = False,
     ) -> Point:
-        def work(index: int) -> tuple[float, Floats, Floats, Block | None]:
+        def scored(index: int) -> tuple[float, Floats, Block]:
             (eta, jacobian), rows = evaluate(index), self.rows[index]
             loglik, residuals, weights = bernoulli(eta, self.y[rows], self.counts[rows])
             if anchor:
                 weights = anchor.blocks[index].weights
                 moved = eta - anchor.blocks[index].eta
                 residuals = anchor.blocks[index].residuals - weights * moved
-            if updating and index < held:
-                own, weights = self._memories[index].information.updated(model, jacobian, weights)
-            else:
-                own = weighted_products(None, weights, jacobian)
-            block = Block(eta, jacobian, residuals, weights) if index < held else None
-            return loglik, jacobian @ residuals.astype(jacobian.dtype), own, block
+            gradient = jacobian @ residuals.astype(jacobian.dtype)
+            return loglik, gradient.astype(float), Block(eta, jacobian, residuals, weights)
 
-        loglik, gradient, information = 0.0, np.zeros(model.size), np.zeros((model.size,) * 2)
-        blocks, held_sums = [], (loglik, gradient, information)
-        for own_loglik, own_gradient, own_information, block in in_parallel(work, range(count)):
+        if len(self.rows) == 1 and model.size > _WIDE * len(self.y):
+            return PointOnFewRows(model, *scored(0))
+
+        def work(index: int) -> tuple[float, Floats, Floats, Block | None]:
+            loglik, gradient, block = scored(index)
+            if updating and index < held:
+                known = self._memories[index].information
+                own, weights = known.updated(model, block.jacobian, block.weights)
+                block = block._replace(weights=weights)
+            else:
+                own = weighted_products(None, block.weights, block.jacobian)
+            return loglik, gradient, own, block if index < held else None
+
+        found = in_parallel(work, range(count))
+        loglik, gradient, information, first = next(found)
+        blocks, held_sums = [cast(Block, first)], (loglik, gradient, information)
+        for own_loglik, own_gradient, own_information, block in found:
             loglik += own_loglik
             gradient, information = gradient + own_gradient, information + own_information
             if block:

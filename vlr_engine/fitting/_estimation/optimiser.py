@@ -8,10 +8,10 @@ taken, as a quasi-Newton method would.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
 
 from vlr_engine.arrays import Floats
-from vlr_engine.fitting._estimation.likelihood import Point
+from vlr_engine.fitting._estimation.curvature import Conditioned, Curvature
+from vlr_engine.fitting._estimation.point import Point, PointOnFewRows
 from vlr_engine.fitting._estimation.prior import Prior
 from vlr_engine.model.log_odds import LogOdds
 
@@ -43,16 +43,17 @@ def _climb(
 ) -> tuple[Point, bool]:
     """What `maximise` finds, and whether it converged rather than ran out of steps."""
     damping, objective = 0.0, prior.objective(point)
-    bend = np.zeros_like(point.information)
+    # With few rows the prior is most of the curvature, and there is little to learn.
+    bend, learns = None, point.model.links and not isinstance(point, PointOnFewRows)
     for _ in range(most_steps):
         vector, promised = scoring_step(point, prior, damping, bend)
         if promised < tolerance or objective + 3 * promised < wanted:
             return point, promised < tolerance
         attempt = evaluate(point.model.with_vector(vector))
+        attempt._share_factors(point)
         gained = prior.objective(attempt) - objective
         near = abs(gained) < _NEAR_THE_TOP  # false, too, if the attempt is not finite
-        if point.model.links:
-            bend = _learnt_bend(bend, point, attempt, prior) if near else np.zeros_like(bend)
+        bend = _learnt_bend(bend, point, attempt, prior) if learns and near else None
         if gained > 0:
             point, objective = attempt, objective + gained
         if gained > 0.6 * promised:
@@ -72,25 +73,28 @@ def summit(point: Point, prior: Prior) -> float:
     return prior.objective(point) + scoring_step(point, prior)[1]
 
 
-def _learnt_bend(bend: Floats, before: Point, after: Point, prior: Prior) -> Floats:
+def _learnt_bend(bend: Floats | None, before: Point, after: Point, prior: Prior) -> Floats | None:
     """A damped BFGS update of the curvature beyond Fisher's."""
     step = after.model.vector - before.model.vector
     precision = prior.diagonal(after.model.vector)
-    expected = ((before.information + after.information) / 2 + bend) @ step + precision * step
+    expected = (before.information @ step + after.information @ step) / 2 + precision * step
+    if bend is not None:
+        expected += bend @ step
     seen = before.gradient - after.gradient + precision * step
     along, seen_along = step @ expected, step @ seen
     if not (along > 0 and np.isfinite(seen_along)):
-        return np.zeros_like(bend)
+        return None
     if seen_along < 0.2 * along:
         seen = expected + (seen - expected) * (0.8 * along / (along - seen_along))
-    return bend + np.outer(seen, seen) / (step @ seen) - np.outer(expected, expected) / along
+    update = np.stack([seen / (step @ seen), -expected / along], axis=1) @ [seen, expected]
+    return update if bend is None else bend + update
 
 
 def scoring_step(
     point: Point, prior: Prior, damping: float = 0.0, bend: Floats | None = None
 ) -> tuple[Floats, float]:
     """The parameters after one step, and the gain that the quadratic expansion promises."""
-    if damping or (bend is not None and bend.any()):
+    if damping or bend is not None:
         return _step(point, prior, damping, bend)
     if prior not in point.steps:
         point.steps[prior] = _step(point, prior, 0.0, None)
@@ -103,39 +107,33 @@ def _step(point: Point, prior: Prior, damping: float, bend: Floats | None) -> tu
     vector, (low, high) = model.vector, prior.bounds(model)
     precision = prior.diagonal(vector)
     gradient = point.gradient - precision * (vector - prior.centres)
-    curvature, diagonal = point.information.copy(), np.diag_indices(model.size)
-    curvature[diagonal] += precision
-    padding = (damping + 1e-12) * curvature.diagonal()
-    if bend is not None and bend.any():
-        # Learnt at other points, it may be too much for this one.
-        usable = (s for s in (1, 0.7, 0.3) if not lapack.dpotrf((curvature + s * bend).T)[1])
-        curvature += next(usable, 0) * bend
+    plain = not damping and bend is None
+    curvature = prior._curvature(point) if plain else point._curvature(precision, damping, bend)
 
     reach = np.full(model.size, np.inf)
     reach[model.strength_index(0) :] = _LONGEST_STRENGTH_STEP
     least, most = np.maximum(low - vector, -reach), np.minimum(high - vector, reach)
-    curvature[diagonal] += padding
     step = _bounded_maximum(gradient, curvature, least, most)
-    return vector + step, float(step @ (gradient - 0.5 * (curvature @ step - padding * step)))
+    return vector + step, float(step @ gradient - 0.5 * curvature.along(step))
 
 
-def _bounded_maximum(gradient: Floats, curvature: Floats, least: Floats, most: Floats) -> Floats:
-    """Climb gᵀs − ½ sᵀAs from s = 0, stopping each coordinate at the first bound that it meets."""
-    step = np.zeros(len(gradient))
+def _bounded_maximum(gradient: Floats, curvature: Curvature, least: Floats, most: Floats) -> Floats:
+    """Climb gᵀs − ½ sᵀAs from s = 0, stopping each coordinate at the first bound that it meets.
+
+    The top, with some coordinates held, is the mean of N(A⁻¹g, A⁻¹) given those.
+    """
+    step, top = np.zeros(len(gradient)), Conditioned(curvature.solve(gradient), curvature.covariances)
     held = ((least > -1e-9) & (gradient < 0)) | ((most < 1e-9) & (gradient > 0))
-    free = np.flatnonzero(~held)
-    while len(free):
-        own = curvature if len(free) == len(step) else curvature.take(free, 0).take(free, 1)
-        remaining = (gradient - curvature @ step)[free]
-        _, direction, failed = lapack.dposv(own.T, remaining)
-        if failed:
-            direction = np.linalg.lstsq(own, remaining)[0]
-        room = np.abs(np.where(direction > 0, most[free], least[free]) - step[free])
-        length = np.abs(direction)
-        fractions = np.divide(room, length, out=np.ones(len(free)), where=length > room)
+    newly = np.flatnonzero(held)
+    while not held.all():
+        if len(newly):
+            top.fix(newly, step[newly])
+        direction = np.where(held, 0, top.mean - step)
+        room, length = np.abs(np.where(direction > 0, most, least) - step), np.abs(direction)
+        fractions = np.divide(room, length, out=np.ones(len(step)), where=length > room)
         first = int(np.argmin(fractions))
-        step[free] += fractions[first] * direction
+        step += fractions[first] * direction
         if fractions[first] == 1:
             break
-        free = np.delete(free, first)
+        held[first], newly = True, np.array([first])
     return step

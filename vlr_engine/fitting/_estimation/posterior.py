@@ -1,10 +1,12 @@
 """The normal approximation to the posterior, for asking which parameters could be zero."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 
 import numpy as np
 
 from vlr_engine.arrays import Floats, Ints
+from vlr_engine.fitting._estimation.curvature import Conditioned, Curvature
 from vlr_engine.fitting._estimation.likelihood import Point
 from vlr_engine.fitting._estimation.optimiser import scoring_step
 from vlr_engine.fitting._estimation.prior import Prior
@@ -14,16 +16,40 @@ from vlr_engine.model.pieces import Piece
 _RANKED_ANEW = 50  # of more pieces, one ranking serves for several removals
 
 
+class _Covariances:
+    """Lines of the posterior covariance. The first are solved for, since one piece is often all
+    that is asked about. After that the whole inverse is the cheaper."""
+
+    def __init__(self, curvature: Curvature) -> None:
+        self._curvature, self._asked = curvature, False
+
+    def __call__(self, parameters: Ints) -> Floats:
+        asked, self._asked = self._asked, True
+        return self._whole[parameters] if asked else self._curvature.covariances(parameters)
+
+    @cached_property
+    def _whole(self) -> Floats:
+        return self._curvature.covariance()
+
+
 class Posterior:
     """The Laplace approximation N(mean, (JᵀWJ + prior precision)⁻¹) about a fit. `remove`
     conditions it on parameters being zero, and `remainder` gives the model that is left."""
 
     def __init__(self, point: Point, prior: Prior) -> None:
         self._model, self._prior = point.model, prior
-        self.mean: Floats = scoring_step(point, prior)[0]
-        self._covariance = prior.covariance(point)
         self._precision = prior.diagonal(point.model.vector)
-        self.kept = np.ones(len(self.mean), dtype=bool)
+        self.kept = np.ones(point.model.size, dtype=bool)
+        covariances = _Covariances(prior._curvature(point))
+        self._normal = Conditioned(scoring_step(point, prior)[0], covariances)
+
+    @property
+    def mean(self) -> Floats:
+        return self._normal.mean
+
+    @mean.setter
+    def mean(self, mean: Floats) -> None:
+        self._normal.mean = mean
 
     def of_piece(self, index: int) -> Ints:
         own = self._model.curve_slice(index)
@@ -31,17 +57,15 @@ class Posterior:
 
     def evidence(self, parameters: Ints) -> float:
         """The Savage–Dickey log Bayes factor for these parameters, against their all being zero."""
-        block, mean = self._block(parameters), self.mean[parameters]
+        block, mean = self._normal.among(parameters), self.mean[parameters]
         narrowing = np.linalg.slogdet(block * self._precision[parameters])[1]
         expected = self._precision[parameters] @ self._prior.centres[parameters] ** 2
         return 0.5 * float(mean @ np.linalg.solve(block, mean) + narrowing - expected)
 
     def remove(self, parameters: Ints) -> None:
         """Condition on these parameters being zero, which moves the others to make up for them."""
-        regression = np.linalg.solve(self._block(parameters), self._covariance[parameters]).T
-        self.mean = self.mean - regression @ self.mean[parameters]
-        self._covariance = self._covariance - regression @ self._covariance[parameters]
-        self.mean[parameters], self.kept[parameters] = 0, False
+        self._normal.fix(parameters, 0)
+        self.kept[parameters] = False
 
     def remove_spare(
         self, places: Mapping[Piece, Ints], is_spare: Callable[[Piece, float], bool]
@@ -64,7 +88,3 @@ class Posterior:
         model, kept = self._prior.confined(self._model.with_vector(self.mean)), self.kept.copy()
         kept[: 1 + len(model.slopes)] = True
         return model.only(kept), self._prior.only(kept)
-
-    def _block(self, parameters: Ints) -> Floats:
-        block = self._covariance[np.ix_(parameters, parameters)]
-        return block + np.diag(1e-10 * np.abs(block.diagonal()) + 1e-300)

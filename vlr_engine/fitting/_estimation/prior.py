@@ -11,10 +11,10 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
-from scipy.linalg import lapack
 
 from vlr_engine.arrays import Bools, Floats, Ints
-from vlr_engine.fitting._estimation.likelihood import Point
+from vlr_engine.fitting._estimation.curvature import Curvature, inverse
+from vlr_engine.fitting._estimation.point import Point
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Curve, Piece
 
@@ -132,7 +132,14 @@ class Prior:
         return model if np.array_equal(inside, model.vector) else model.with_vector(inside)
 
     def covariance(self, point: Point) -> Floats:
-        return inverse(point.information + np.diag(self.diagonal(point.model.vector)))
+        return self._curvature(point).covariance()
+
+    def _curvature(self, point: Point) -> Curvature:
+        """Of the penalised log-likelihood at `point`."""
+        if self not in point._factored:
+            point._factored.clear()
+            point._factored[self] = point._curvature(self.diagonal(point.model.vector))
+        return point._factored[self]
 
     def uncertainty(self, point: Point) -> Floats:
         """The covariance to report. It credits the copulas' prior with less than the fit does:
@@ -198,28 +205,15 @@ class Prior:
         """This prior, with each adaptive precision moved toward the highest marginal likelihood by
         MacKay's updates, on the quadratic expansion about `point`."""
         prior, count, vector = self, len(self.precisions), point.model.vector
-        pull = point.gradient + point.information @ (vector - self.centres)
+        pull = point.gradient + point._information_times(vector - self.centres)
         tightest = np.full(count, _TIGHTEST)
         # The within-class estimates are themselves only as good as their rows.
         tightest[_COPULAS] = _INFORMATION_PER_ROW * self.rows
         for _ in range(rounds if self.adapts.any() else 0):
-            covariance, diagonal = prior.covariance(point), prior.diagonal(vector)
-            spread = np.bincount(self.groups, diagonal * (covariance @ pull) ** 2, count)
-            freedom = np.bincount(self.groups, 1 - diagonal * covariance.diagonal(), count)
+            curvature, diagonal = prior._curvature(point), prior.diagonal(vector)
+            spread = np.bincount(self.groups, diagonal * curvature.solve(pull) ** 2, count)
+            freedom = np.bincount(self.groups, 1 - diagonal * curvature.variances(), count)
             wanted = (np.maximum(freedom, 0) + 1) / (spread / prior.precisions + 1 / self.usual)
             wanted = np.clip(wanted, _LOOSEST, tightest)
             prior = replace(prior, precisions=np.where(self.adapts, wanted, self.precisions))
         return prior
-
-
-def inverse(matrix: Floats) -> Floats:
-    """The inverse of a symmetric matrix that is positive definite but for rounding, by Cholesky."""
-    for padding in (0, 1e-12, 1e-9, 1e-6, 1e-3) if matrix.size else ():
-        padded = matrix + np.diag(padding * matrix.diagonal()) if padding else matrix
-        factor, failed = lapack.dpotrf(padded.T)  # the transpose is in LAPACK's order
-        if not failed:
-            upper = lapack.dpotri(factor, overwrite_c=True)[0]
-            whole = np.add(upper, upper.T, order="C")
-            np.fill_diagonal(whole, upper.diagonal())
-            return whole
-    return np.diag(1 / matrix.diagonal())

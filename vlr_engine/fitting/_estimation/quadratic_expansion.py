@@ -11,7 +11,7 @@ import numpy as np
 
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.fitting._estimation.likelihood import Point
-from vlr_engine.fitting._estimation.prior import Prior, inverse
+from vlr_engine.fitting._estimation.prior import Prior
 from vlr_engine.fitting._estimation.threads import in_parallel, weighted_products
 
 
@@ -23,13 +23,14 @@ class Expansion:
         held, vector = point.on_held_rows(), point.model.vector
         precision = prior.diagonal(vector)[free]
         self._gradient = held.gradient[free] - precision * (vector - prior.centres)[free]
-        self._covariance = inverse(held.information[free][:, free] + np.diag(precision))
+        whole = len(precision) == len(vector)
+        self._curvature = prior._curvature(held) if whole else held._curvature(precision, free=free)
 
     @cached_property
     def residuals(self) -> list[Floats]:
         """Each held block's, at the expansion's top. A feature's score is its sum with them."""
         step = np.zeros(self.point.model.size)
-        step[self._free] = self._covariance @ self._gradient
+        step[self._free] = self._curvature.solve(self._gradient)
         return [
             block.residuals - block.weights * (step.astype(block.jacobian.dtype) @ block.jacobian)
             for block in self._blocks
@@ -55,7 +56,7 @@ class Expansion:
 
         parts = list(in_parallel(summed, range(len(self._blocks))))
         score, gram, cross = (np.sum(p, axis=0, dtype=float) for p in zip(*parts, strict=True))
-        absorbed = (cross.reshape(-1, cross.shape[-1]) @ self._covariance).reshape(cross.shape)
+        absorbed = self._curvature.solve(cross.reshape(-1, cross.shape[-1])).reshape(cross.shape)
         return (
             score - absorbed @ self._gradient,
             gram - absorbed @ cross.transpose(0, 2, 1),
