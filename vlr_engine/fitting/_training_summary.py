@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from vlr_engine.arrays import Floats, Ints
-from vlr_engine.fitting._estimation.threads import in_parallel
 from vlr_engine.fitting._estimation.training_rows import TrainingRows
 from vlr_engine.model._centres import Centres
 from vlr_engine.model._covariance import Covariance
@@ -105,7 +104,7 @@ def _centred_terms(
         return values, values @ counts[rows]
 
     total, held = np.zeros(len(terms)), []
-    for index, (values, own) in enumerate(in_parallel(of_block, list(row_blocks(len(counts))))):
+    for index, (values, own) in enumerate(map(of_block, row_blocks(len(counts)))):
         total += own
         if index < _HELD_BLOCKS:
             held.append(values)

@@ -19,6 +19,7 @@ from vlr_engine.fitting._estimation.large_categories import (
 )
 from vlr_engine.fitting._estimation.likelihood import Likelihood
 from vlr_engine.fitting._estimation.memory import require_room
+from vlr_engine.fitting._estimation.subsamples import Focus
 from vlr_engine.fitting._estimation.threads import single_threaded_blas
 from vlr_engine.fitting._estimation.training_rows import TrainingRows
 from vlr_engine.fitting._pairs.within_class import kendall_taus
@@ -168,6 +169,8 @@ def _searched(
     limits = Limits(cases.encoder, plan.settings)
     categories = large_categories(cases)
     everything = Likelihood(cases.design, cases.y, cases.counts, total_offset(categories.values()))
+    if plan.samples and Focus.suits(everything):  # the sample's noise is far above the rounding's
+        everything._precision = np.float32
     choosing = _choosing_rows(everything) if plan.samples else everything
 
     def announce(step: Step) -> None:

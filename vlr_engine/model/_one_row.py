@@ -48,7 +48,7 @@ class OneRow:
         self._links = [
             [
                 (
-                    FAMILIES[copula.family].kernel,
+                    FAMILIES[copula.family]._values,
                     (copula.parameter, copula.rotation, tuple(r in needed for r in edge.results)),
                     edge.arguments,
                     edge.results,
@@ -84,11 +84,11 @@ class OneRow:
         scores = {argument: Scores(z(design)) for argument, z in self._margins[label].items()}
         found = []
         for kernel, copula, (first, second), results in self._links[label]:
-            density, _, conditionals = kernel(scores[first], scores[second], *copula)  # type: ignore[arg-type]
+            density, conditionals = kernel(scores[first], scores[second], *copula)  # type: ignore[arg-type]
             found.append(density)
             for result, conditional in zip(results, conditionals, strict=True):
                 if conditional:
-                    scores[result] = conditional[0]
+                    scores[result] = conditional
         return found
 
 

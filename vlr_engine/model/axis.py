@@ -15,6 +15,8 @@ from vlr_engine.model.sql.cells import Cell, broken_line
 from vlr_engine.model.sql.expressions import Sql
 from vlr_engine.tables._values.single_precision import snapped, twins_of
 
+_MANY_VALUES, _FEW_KNOTS = 3_000, 32
+
 
 def value_row(column: int) -> int:
     """The (negative) index of the design's line that holds this column's raw values."""
@@ -72,10 +74,23 @@ class Axis:
         """Whether single precision changes any point, so that its rounded form must match too."""
         return any(map(twins_of, self.points.tolist()))
 
+    def _among_knots(self, values: Floats) -> Floats:
+        """`np.interp` of the knots' numbers, to the bit. On many rows, to count the knots below
+        each takes half as long as to search them."""
+        knots = self.knots
+        if len(values) < _MANY_VALUES or not 1 < len(knots) <= _FEW_KNOTS:
+            return np.interp(values, knots, np.arange(len(knots)))
+        values = np.clip(values, knots[0], knots[-1])
+        below = (values >= knots[1:, None]).sum(axis=0, dtype=np.uint8)
+        slots = below.astype(np.intp)
+        values -= knots.take(slots, mode="clip")
+        values *= np.append(1 / np.diff(knots), 0).take(slots, mode="clip")
+        return np.add(values, below, out=values)
+
     def places(self, values: Floats) -> Places:
         gaps, count = np.isnan(values), len(self.knots)
         if count:
-            onward = np.interp(values, self.knots, np.arange(count))
+            onward = self._among_knots(values)
             onward[gaps] = self.size - 1
             slots = onward.astype(np.intp)
             onward -= slots

@@ -6,7 +6,7 @@ from typing import Self
 import pyvinecopulib as pv
 
 from vlr_engine.model.families import FAMILIES
-from vlr_engine.model.families.base import Kernel, SqlKernel
+from vlr_engine.model.families.base import Kernel, SqlKernel, _Values
 from vlr_engine.model.scores import Scores
 from vlr_engine.model.sql.expressions import Namer
 from vlr_engine.model.sql.scores import SqlScores
@@ -54,6 +54,9 @@ class PairCopula:
 
     def kernel(self, a: Scores, b: Scores, wanted: tuple[bool, bool] = (False, False)) -> Kernel:
         return FAMILIES[self.family].kernel(a, b, self.parameter, self.rotation, wanted)
+
+    def _values(self, a: Scores, b: Scores, wanted: tuple[bool, bool] = (False, False)) -> _Values:
+        return FAMILIES[self.family]._values(a, b, self.parameter, self.rotation, wanted)
 
     def sql(self, a: SqlScores, b: SqlScores, name: Namer) -> SqlKernel:
         return FAMILIES[self.family].sql(a, b, self.parameter, self.rotation, name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -227,9 +227,10 @@ class FittedModel:
         for index, term in enumerate(self.terms[:mains]):
             effects[:, term.columns[0]] += centred_terms[:, index]
         effects[:, columns:] = centred_terms[:, mains:]
+        places = cache(lambda axis: axis.places(values[:, axis.column]))
         for index, split in enumerate(self.splits, start=columns):
             for part in split:
-                alone = part(values[:, part.axis.column])
+                alone = places(part.axis).of(part.heights)
                 effects[:, part.axis.column] += alone
                 effects[:, index] -= alone
         return effects

@@ -21,7 +21,7 @@ from vlr_engine.model.copulas import Link
 from vlr_engine.model.margins import Margins, Offset
 from vlr_engine.model.pieces import Curve, Piece
 from vlr_engine.model.structure import Argument, Edge
-from vlr_engine.model.vine import VinePass
+from vlr_engine.model.vine import VinePass, _Forward
 
 LOGIT_SHARE_LIMIT = 25.0
 
@@ -149,8 +149,8 @@ class LogOdds:
 
     def link_values(self, design: Floats, links: Sequence[int]) -> Floats:
         """(links, rows) values of g."""
-        class0, class1 = self.passes(design, links)
-        values = [class1.kernels[i].log_density - class0.kernels[i].log_density for i in links]
+        class0, class1 = (_Forward(self, design, label, links)._log_densities for label in (0, 1))
+        values = [class1[i] - class0[i] for i in links]
         return np.array(values).reshape(len(links), design.shape[1])
 
     def curve_values(self, design: Floats, curve: int) -> Floats:

@@ -5,6 +5,7 @@ match the training rows'. Features are standardised, z = (x − mean) / scale, w
 b = β · scale, and log f₁(x)/f₀(x) = offset + b·z.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -83,13 +84,15 @@ class Normal(Margin):
     def scores(
         self, z: Floats, label: int, b: float, share: float, mean: float, scale: float
     ) -> tuple[Floats, Floats, Floats]:
-        variance, by_slope, by_share = self._variance(b, share)
-        sigma, side = np.sqrt(variance), label - share
-        by_variance = z * (-0.5 / (sigma * variance)) - 0.5 * side * b / sigma
+        # Plain floats leave z's precision as it is.
+        b, (variance, by_slope, by_share) = float(b), map(float, self._variance(float(b), share))
+        sigma, side = math.sqrt(variance), label - share
+        # The derivative in the variance is z · per_z + at_zero.
+        per_z, at_zero = -0.5 / (sigma * variance), -0.5 * side * b / sigma
         return (
             z / sigma - side * b * sigma,
-            by_variance * by_slope - side * sigma,
-            by_variance * by_share + b * sigma,
+            z * (per_z * by_slope) + (at_zero * by_slope - side * sigma),
+            z * (per_z * by_share) + (at_zero * by_share + b * sigma),
         )
 
     def sql(self, x: Sql, label: int, parameters: dict[str, float], name: Namer) -> SqlScores:

@@ -2,6 +2,7 @@
 
 Going between z and log u is half of a vine's work when left to scipy, so both directions are
 read from tables of its values instead: twice as fast on a block of rows, and right to 1e-9.
+Scores in single precision, which serve to search a long table, stay so and are right to 1e-5.
 """
 
 from typing import Self
@@ -16,6 +17,7 @@ Z_LIMIT = float(-ndtri(SMALLEST_U))
 LOG_ROOT_2PI = 0.5 * float(np.log(2 * np.pi))
 _LOG_U_LIMITS = float(np.log(SMALLEST_U)), float(np.log1p(-SMALLEST_U))
 _CELLS = 2**15
+_MERGED = 8  # cells, for single precision, so that its tables stay in the nearest cache
 
 
 class _Table:
@@ -28,6 +30,8 @@ class _Table:
         self._square = curvature * width**2 / 2
         self._linear = slope * width - self._square
         self._constant = value - self._linear / 2 - self._square / 4
+        ends = np.append(self._constant[::_MERGED], value[-1] + slope[-1] * width / 2)
+        self._starts, self._rises = ends[:-1].astype("f4"), np.diff(ends).astype("f4")
 
     def __call__(self, x: Floats) -> tuple[Floats, Floats]:
         """The value and the derivative."""
@@ -38,6 +42,8 @@ class _Table:
             bend = self._square.item(cell) * place
             slope = self._linear.item(cell) + bend
             return place * slope + self._constant.item(cell), (slope + bend) * self._per_unit
+        if x.dtype == np.float32:
+            return self._by_chords(x)
         place = (x - self._start) * self._per_unit
         cell = place.astype(np.intp)
         place -= cell
@@ -49,6 +55,18 @@ class _Table:
         place += self._constant.take(cell, mode="clip")
         slope += bend
         slope *= self._per_unit
+        return place, slope
+
+    def _by_chords(self, x: Floats) -> tuple[Floats, Floats]:
+        place = x - self._start
+        place *= self._per_unit / _MERGED
+        whole = np.floor(place)
+        place -= whole
+        cell = whole.astype(np.intp)
+        slope = self._rises.take(cell, mode="clip")
+        place *= slope
+        place += self._starts.take(cell, mode="clip")
+        slope *= self._per_unit / _MERGED
         return place, slope
 
 
@@ -112,4 +130,4 @@ def _clipped(x: Floats, low: float, high: float) -> tuple[Floats, Floats | None]
         return (low if x < low else high if x > high else float(x)), None
     if not x.size or (low < x.min() and x.max() < high):
         return x, None
-    return np.clip(x, low, high), ((low < x) & (x < high)).astype(float)
+    return np.clip(x, low, high), ((low < x) & (x < high)).astype(x.dtype)

@@ -34,19 +34,20 @@ class Splitter:
     ) -> None:
         self._columns, self._values = columns, values
         self._weights = np.ones(len(values)) if weights is None else weights
-        self._placed: dict[int, tuple[Axis, Places, Floats]] = {}
+        self._placed: dict[int, tuple[Axis, Places, Floats, Floats]] = {}
+        self._crossings: dict[tuple[int, int], Floats] = {}
 
     def split(self, columns: Sequence[int], target: Floats) -> Split:
         """One function for each of `columns`, with mean zero, whose sum best fits `target`.
 
         `target` is (rows,), or (functions, rows) for several fits at once.
         """
-        axes, places, own = zip(*map(self._place, columns), strict=True)
+        axes, places, masses, own = zip(*map(self._place, columns), strict=True)
         weights, total = self._weights, self._weights.sum()
         gram, ends = block_diag(*own), np.cumsum([0, *(axis.size for axis in axes)])
         for a in range(len(axes)):
             for b in range(a):
-                table = crossed(places[a], places[b], weights, (axes[a].size, axes[b].size))
+                table = self._crossed(columns[a], columns[b])
                 gram[ends[a] : ends[a + 1], ends[b] : ends[b + 1]] = table
         centred = np.atleast_2d(target - (target @ weights / total)[..., None]) * weights
         moments = [
@@ -55,16 +56,25 @@ class Splitter:
         ]
         solved = solve(gram, np.transpose(moments), lower=True, assume_a="pos", check_finite=False)
         parts = []
-        for axis, place, heights in zip(axes, places, np.split(solved, ends[1:-1]), strict=True):
-            mass = place.totals(weights, axis.size)
+        for axis, mass, heights in zip(axes, masses, np.split(solved, ends[1:-1]), strict=True):
             heights = heights - mass @ heights / total
             if not mass[-1]:
                 heights[-1] = 0  # a gap that training never had
             parts.append(Profile(axis, heights.T.reshape(*target.shape[:-1], -1)))
         return tuple(parts)
 
-    def _place(self, index: int) -> tuple[Axis, Places, Floats]:
-        """A column's axis, the rows' places on it, and its own penalised Gram matrix."""
+    def _crossed(self, first: int, second: int) -> Floats:
+        """The block of the Gram matrix for two columns. A vine's later trees ask for it again."""
+        if first > second:
+            return self._crossed(second, first).T
+        if (first, second) not in self._crossings:
+            (a, on_a, *_), (b, on_b, *_) = self._place(first), self._place(second)
+            self._crossings[first, second] = crossed(on_a, on_b, self._weights, (a.size, b.size))
+        return self._crossings[first, second]
+
+    def _place(self, index: int) -> tuple[Axis, Places, Floats, Floats]:
+        """A column's axis, the rows' places on it, each slot's weight, and the column's own
+        penalised Gram matrix."""
         if index not in self._placed:
             values, weights = self._values[:, index], self._weights
             axis = _axis(index, self._columns[index], values, weights)
@@ -72,7 +82,7 @@ class Splitter:
             gram = crossed(places, places, weights, (axis.size, axis.size))
             penalty, steps = _RIDGE * np.eye(axis.size), np.diff(np.eye(knots), axis=0)
             penalty[:knots, :knots] += _ROUGHNESS * steps.T @ steps
-            self._placed[index] = axis, places, gram + penalty * weights.mean()
+            self._placed[index] = axis, places, gram.sum(axis=1), gram + penalty * weights.mean()
         return self._placed[index]
 
 

@@ -1,7 +1,7 @@
 """Evaluate one class's vine: h-functions forward through the trees, derivatives backward."""
 
 from collections.abc import Collection, Iterable, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from vlr_engine.arrays import Bools, Floats
 from vlr_engine.model.axis import Gate, Profile
 from vlr_engine.model.copulas import Link
-from vlr_engine.model.families.base import Kernel, Slopes
+from vlr_engine.model.families.base import Kernel, Slopes, _Values
 from vlr_engine.model.margins import Margins
 from vlr_engine.model.scores import Scores
 from vlr_engine.model.structure import Argument
@@ -31,12 +31,12 @@ class Vines(Protocol):
     def strength_index(self, link: int) -> int: ...
 
 
-class VinePass:
-    """The forward pass through class `label`'s vine, for the rows of `design`.
+class _Forward:
+    """The forward pass through class `label`'s vine, for the rows of `design`, without derivatives.
 
-    It evaluates the links in `terms`, the `extra` arguments, and only what those depend on.
-    `add_slopes` is the backward pass, by reverse-mode differentiation. `kept` caches the scores of
-    observed margins, which no parameter moves, between passes over the same rows and class.
+    It evaluates the links in `terms`, the `extra` arguments, and only what those depend on. `kept`
+    caches the scores of observed margins, which no parameter moves, between passes over the same
+    rows and class in the same `precision`.
     """
 
     def __init__(
@@ -47,6 +47,7 @@ class VinePass:
         terms: Sequence[int],
         extra: Collection[Argument] = (),
         kept: dict[Profile, Scores] | None = None,
+        precision: type = float,
     ) -> None:
         self._model, self._label, self._terms = model, label, set(terms)
         needed, active = set(extra), []
@@ -67,24 +68,32 @@ class VinePass:
         for feature in sorted(feature for feature, given in needed if not given):
             if observed := model.margins.observed.get(feature):
                 if observed not in kept:
-                    kept[observed] = Scores(observed.axis.on(design).of(observed.heights[label]))
+                    heights = observed.heights[label].astype(precision, copy=False)
+                    kept[observed] = Scores(observed.axis.on(design).of(heights))
                 self.scores[feature, ()] = kept[observed]
                 continue
+            line = design[feature].astype(precision, copy=False)
             z, by_slope, by_share = model.margins.scores(
-                feature, design[feature], label, model.slopes, model.share
+                feature, line, label, model.slopes, model.share
             )
             self.scores[feature, ()] = Scores(z)
             self._margin_slopes[feature] = by_slope, by_share
 
-        self.kernels: dict[int, Kernel] = {}
+        self._log_densities: dict[int, Floats] = {}
         for index, wanted in reversed(active):
-            link = model.links[index]
-            a, b = (self.scores[argument] for argument in link.edge.arguments)
-            kernel = link.copulas[label].kernel(a, b, wanted)
-            self.kernels[index] = kernel.where(self.present(link.edge.variables))
-            for result, conditional in zip(link.edge.results, kernel.conditionals, strict=True):
+            edge = model.links[index].edge
+            a, b = (self.scores[argument] for argument in edge.arguments)
+            found_values = self._evaluated(index, a, b, wanted, self.present(edge.variables))
+            self._log_densities[index], conditionals = found_values
+            for result, conditional in zip(edge.results, conditionals, strict=True):
                 if conditional:
-                    self.scores[result] = conditional[0]
+                    self.scores[result] = conditional
+
+    def _evaluated(
+        self, link: int, a: Scores, b: Scores, wanted: tuple[bool, bool], rows: Bools | None
+    ) -> _Values:
+        density, conditionals = self._model.links[link].copulas[self._label]._values(a, b, wanted)
+        return density if rows is None else density * rows, conditionals
 
     def present(self, features: Iterable[int]) -> Bools | None:
         """The rows with a real number for all of these features; None if that is every row."""
@@ -94,7 +103,23 @@ class VinePass:
     def add_values(self, eta: Floats) -> None:
         """Add this class's part of Σ g over `terms` to η."""
         for index in sorted(self._terms):
-            (np.add if self._label else np.subtract)(eta, self.kernels[index].log_density, out=eta)
+            (np.add if self._label else np.subtract)(eta, self._log_densities[index], out=eta)
+
+
+class VinePass(_Forward):
+    """The forward pass through one class's vine, with what the backward pass needs. That is
+    `add_slopes`, by reverse-mode differentiation."""
+
+    @cached_property
+    def kernels(self) -> dict[int, Kernel]:
+        return {}
+
+    def _evaluated(
+        self, link: int, a: Scores, b: Scores, wanted: tuple[bool, bool], rows: Bools | None
+    ) -> _Values:
+        kernel = self._model.links[link].copulas[self._label].kernel(a, b, wanted).where(rows)
+        self.kernels[link] = kernel
+        return kernel.log_density, [own and own[0] for own in kernel.conditionals]
 
     def add_slopes(self, jacobian: Floats | dict[int, Floats]) -> None:
         """Add this class's part of Σ g over `terms` to the (parameters, rows) Jacobian."""

@@ -3,8 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
-from typing import Any, cast
+from dataclasses import dataclass, field, replace
+from typing import cast
 
 import numpy as np
 
@@ -12,13 +12,12 @@ from vlr_engine.arrays import Floats, Ints
 from vlr_engine.fitting._estimation.information import Information
 from vlr_engine.fitting._estimation.point import Block, Point, PointOnFewRows
 from vlr_engine.fitting._estimation.shared_lines import FixedLines, Stacked
-from vlr_engine.fitting._estimation.threads import for_each_class, in_parallel, weighted_products
+from vlr_engine.fitting._estimation.threads import in_parallel, weighted_products
 from vlr_engine.model.axis import Profile
-from vlr_engine.model.fitted import row_blocks
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.scores import Scores
 from vlr_engine.model.structure import Argument
-from vlr_engine.model.vine import VinePass
+from vlr_engine.model.vine import VinePass, _Forward
 from vlr_engine.tables._splitting.weights import resampled
 
 BLOCK_ROWS = 25_000
@@ -27,6 +26,7 @@ because threads gain nothing on short ones."""
 _BLOCK_CELLS = 2_500_000
 _LARGE_CELLS = 200_000  # of the Jacobian
 _WIDE = 1.5  # parameters a row, from which the rows' space is the quicker
+_PASS_BYTES = 110_000  # of each array in a pass through a vine, which keeps hundreds
 _HELD_ROWS = 60_000
 _HELD_CELLS = 25_000_000
 
@@ -36,7 +36,7 @@ class _Memory:
     """What stays the same from one evaluation of a held block to the next."""
 
     lines: FixedLines = field(default_factory=FixedLines)
-    scores: tuple[dict[Profile, Scores], ...] = field(default_factory=lambda: ({}, {}))
+    scores: dict[object, dict[Profile, Scores]] = field(default_factory=lambda: defaultdict(dict))
     information: Information = field(default_factory=Information)
 
 
@@ -62,6 +62,8 @@ class Likelihood:
         self.rows = [slice(start, min(start + size, len(y))) for start in range(0, len(y), size)]
         self._memories: dict[int, _Memory] = {}
         self._whole: Likelihood | None = None
+        self._precision: type = float
+        """Of the vines, unless an evaluation must be exact."""
 
     @property
     def whole(self) -> "Likelihood":
@@ -74,10 +76,14 @@ class Likelihood:
 
     def subset(self, rows: Ints | slice) -> "Likelihood":
         design = self.design[:, rows] if isinstance(rows, slice) else self.design.take(rows, axis=1)
-        return Likelihood(design, self.y[rows], self.counts[rows], self.offset[rows])
+        return self._like(Likelihood(design, self.y[rows], self.counts[rows], self.offset[rows]))
 
     def recounted(self, factors: Floats | float) -> "Likelihood":
-        return Likelihood(self.design, self.y, self.counts * factors, self.offset)
+        return self._like(Likelihood(self.design, self.y, self.counts * factors, self.offset))
+
+    def _like(self, other: "Likelihood") -> "Likelihood":
+        other._precision = self._precision
+        return other
 
     def class_rows(self, label: int, most: int) -> Ints:
         """Positions of at most `most` rows of one class, drawn in proportion to their counts."""
@@ -88,9 +94,16 @@ class Likelihood:
         return bernoulli(self.log_odds(model), self.y, self.counts)[0]
 
     def log_odds(self, model: LogOdds) -> Floats:
-        blocks = list(row_blocks(len(self.y)))
-        found = in_parallel(lambda rows: model.values(self.design[:, rows]), blocks)
-        return np.concatenate([np.zeros(0), *found]) + self.offset
+        return self._log_odds(model, float)
+
+    def _log_odds(self, model: LogOdds, precision: type) -> Floats:
+        main, eta = replace(model, links=()), self.offset.copy()
+        for rows in _passes(len(eta), precision):
+            design, links = self.design[:, rows], range(len(model.links))
+            eta[rows] += main.values(design)
+            for label in (0, 1) if links else ():
+                _Forward(model, design, label, links, precision=precision).add_values(eta[rows])
+        return eta
 
     def held_blocks(self, model: LogOdds) -> int:
         rows = min(_HELD_ROWS, _HELD_CELLS // model.strength_index(0))
@@ -105,8 +118,15 @@ class Likelihood:
         extra: Collection[Argument] = (),
     ) -> VinePass:
         """Evaluate one class's vine on a block of rows: the `links`, and the `extra` arguments."""
-        kept = self._memories.get(block, _Memory()).scores[label]
-        return VinePass(model, self.design[:, self.rows[block]], label, links, extra, kept)
+        return VinePass(model, self.design[:, self.rows[block]], label, links, extra)
+
+    def _arguments(
+        self, model: LogOdds, block: int, label: int, arguments: Collection[Argument]
+    ) -> _Forward:
+        """The same for arguments alone, without derivatives."""
+        design, precision = self.design[:, self.rows[block]], self._precision
+        kept = self._memories.get(block, _Memory()).scores[label, precision, 0, design.shape[1]]
+        return _Forward(model, design, label, (), arguments, kept, precision)
 
     def at(self, model: LogOdds, anchor: Point | None = None, *, exact: bool = False) -> Point:
         """With an `anchor`, the gradient and information are those of the quadratic expansion
@@ -119,7 +139,7 @@ class Likelihood:
         large = model.size * len(self.y) > _LARGE_CELLS
         # Pieces always have a prior, which keeps the information far enough from singular.
         single = large and bool(model.curves or (model.links and not exact))
-        precision = np.float32 if single else np.float64
+        precision, links = np.float32 if single else np.float64, range(len(model.links))
         self._memories = {index: self._memories.get(index, _Memory()) for index in range(held)}
 
         def evaluate(index: int) -> tuple[Floats, Floats]:
@@ -129,14 +149,14 @@ class Likelihood:
                 fixed = memory.lines.of(model, design, precision)
                 eta = model.vector[:first_link].astype(precision) @ fixed + (offset + model.shift)
                 moving = np.zeros((model.size - first_link, len(eta)), precision)
-                self._add_links(model, index, range(len(model.links)), eta, moving)
+                self._add_links(model, index, links, eta, moving, exact)
                 return eta, cast(Floats, Stacked(fixed, moving)) if model.links else fixed
             jacobian = np.empty((model.size, design.shape[1]), precision)
             basis = jacobian[:0]
             if model.curves:
                 basis = memory.lines.of(model, design, precision)[1 + len(model.slopes) :]
             eta = model.main_effects(design, basis, jacobian) + offset
-            self._add_links(model, index, range(len(model.links)), eta, jacobian)
+            self._add_links(model, index, links, eta, jacobian, exact)
             return eta, jacobian
 
         count = held if anchor else len(self.rows)
@@ -159,21 +179,25 @@ class Likelihood:
         return self._summed(model, evaluate, len(base.blocks), len(base.blocks), anchor)
 
     def _add_links(
-        self, model: LogOdds, block: int, links: Sequence[int], eta: Floats, jacobian: Floats
+        self,
+        model: LogOdds,
+        block: int,
+        links: Sequence[int],
+        eta: Floats,
+        jacobian: Floats,
+        exact: bool = False,
     ) -> None:
         """`jacobian` may be only the last lines, if the links move no others."""
-
-        def of_class(label: int) -> tuple[Floats, dict[int, Floats]]:
-            vine, values = self.vine(model, block, label, links), np.zeros(len(eta))
-            lines: dict[int, Any] = defaultdict(float)
-            vine.add_values(values)
-            vine.add_slopes(lines)
-            return values, lines
-
-        for values, lines in for_each_class(of_class, len(eta)) if links else ():
-            eta += values
-            for parameter, line in lines.items():
-                jacobian[parameter - model.size] += line
+        design, memory = self.design[:, self.rows[block]], self._memories.get(block, _Memory())
+        precision, first_line = float if exact else self._precision, model.size - len(jacobian)
+        for rows in _passes(len(eta), precision) if links else ():
+            some, lines = design[:, rows], dict(enumerate(jacobian[:, rows], first_line))
+            for label in (0, 1):
+                kept = memory.scores[label, precision, rows.start, rows.stop]
+                vine = VinePass(model, some, label, links, (), kept, precision)
+                vine.add_values(eta[rows])
+                vine.add_slopes(lines)
+                del vine  # so that the next one takes its place in the cache
 
     def _summed(
         self,
@@ -217,6 +241,12 @@ class Likelihood:
                 blocks.append(block)
                 held_sums = loglik, gradient, information
         return Point(model, loglik, gradient, information, blocks, held_sums)
+
+
+def _passes(rows: int, precision: type) -> list[slice]:
+    """Equal runs of rows, short enough for a pass through a vine to stay in the cache."""
+    count = max(math.ceil(rows * np.dtype(precision).itemsize / _PASS_BYTES), 1)
+    return [slice(rows * index // count, rows * (index + 1) // count) for index in range(count)]
 
 
 def bernoulli(eta: Floats, y: Floats, counts: Floats | float = 1.0) -> tuple[float, Floats, Floats]:

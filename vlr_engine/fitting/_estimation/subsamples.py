@@ -33,7 +33,8 @@ class Focus:
 
     @classmethod
     def of(cls, whole: Likelihood, model: LogOdds) -> Self:
-        return cls(whole, *bernoulli(whole.log_odds(model), whole.y, whole.counts)[:2])
+        eta = whole._log_odds(model, whole._precision)
+        return cls(whole, *bernoulli(eta, whole.y, whole.counts)[:2])
 
     @staticmethod
     def suits(whole: Likelihood) -> bool:

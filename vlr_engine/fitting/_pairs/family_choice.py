@@ -129,11 +129,11 @@ def _moments(
 
         def fill(label: int) -> None:
             sign = 2 * label - 1
-            vine = likelihood.vine(point.model, index, label, [], edge.arguments)
+            vine = likelihood._arguments(point.model, index, label, edge.arguments)
             a, b = (vine.scores[argument] for argument in edge.arguments)
             known = vine.present(edge.variables)
             old = replaced.copulas[label].kernel(a, b).where(known).log_density if replaced else 0
-            own = (likelihood.y[rows] == label) * likelihood.counts[rows]
+            own = ((likelihood.y[rows] == label) * likelihood.counts[rows]).astype(a.z.dtype)
             for place, option in enumerate(options[label], label * len(options[0])):
                 kernel = option.kernel(a, b).where(known)
                 change = kernel.log_density - old

@@ -101,7 +101,7 @@ class FreePairs(Source):
         self, cases: TrainingRows, columns: Sequence[int], allows: Callable[[Pair], bool]
     ) -> None:
         self._cases = cases
-        found = in_parallel(self._shapes_of, columns) if columns else ()
+        found = map(self._shapes_of, columns)
         self._shapes = {j: own for j, own in zip(columns, found, strict=True) if len(own.heights)}
         self._open = [pair for pair in combinations(self._shapes, 2) if allows(pair)]
         self._rivals = len(self._open)

@@ -138,7 +138,7 @@ def argument_scores(
         scores = np.empty((2, len(arguments), jacobian.shape[1]), jacobian.dtype)
 
         def fill(label: int) -> None:
-            vine = likelihood.vine(point.model, index, label, [], arguments)
+            vine = likelihood._arguments(point.model, index, label, arguments)
             for place, (variable, given) in enumerate(arguments):
                 scores[label, place] = vine.scores[variable, given].z
                 if (present := vine.present((variable, *given))) is not None:

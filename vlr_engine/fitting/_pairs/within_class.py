@@ -21,7 +21,7 @@ from vlr_engine.model.copulas import Link, PairCopula
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.scores import Scores
 from vlr_engine.model.structure import Edge
-from vlr_engine.model.vine import VinePass
+from vlr_engine.model.vine import _Forward
 
 _CLASS_ROWS = 5_000
 _OPTIMISM = 0.5  # how much better a family looks for having been picked to suit these very rows
@@ -38,7 +38,7 @@ def kendall_taus(
     taus, likelihood = np.zeros((len(edges), 2)), likelihood.whole
     for label in (0, 1) if edges else ():
         design = likelihood.design.take(likelihood.class_rows(label, _CLASS_ROWS), axis=1)
-        vine = VinePass(model, design, label, [], arguments)
+        vine = _Forward(model, design, label, [], arguments)
         for index, edge in enumerate(edges):
             rows = _rows(vine.present(edge.variables))
             a, b = (vine.scores[argument].z[rows] for argument in edge.arguments)
@@ -85,7 +85,7 @@ def described(
     copulas: list[list[PairCopula]] = [[], []]
     for label in (0, 1):
         rows = Likelihood(design, y, counts).class_rows(label, _CLASS_ROWS)
-        vine = VinePass(model, design[:, rows], label, [], columns)
+        vine = _Forward(model, design[:, rows], label, [], columns)
         scores = vine.scores
         for edge in model.edges:
             a, b = (scores[argument] for argument in edge.arguments)
@@ -93,10 +93,10 @@ def described(
             own = (a, b) if known is None else (Scores(a.z[known]), Scores(b.z[known]))
             copulas[label].append(best := _best_copula(*own, families))
             wanted = edge.results[0] in needed, edge.results[1] in needed
-            conditionals = best.kernel(a, b, wanted).conditionals if any(wanted) else []
+            conditionals = best._values(a, b, wanted)[1] if any(wanted) else []
             for result, conditional in zip(edge.results, conditionals, strict=False):
                 if conditional:
-                    scores[result] = conditional[0]
+                    scores[result] = conditional
     links = (Link(edge, (c0, c1)) for edge, c0, c1 in zip(model.edges, *copulas, strict=True))
     return replace(model, links=tuple(links))
 

@@ -166,7 +166,7 @@ class Selection:
     def _last_fit(self, likelihood: Likelihood, model: LogOdds) -> Point:
         tolerance = self._judge.last_tolerance(model, likelihood.cases)
         at, self.likelihood = partial(likelihood.at, exact=True), likelihood
-        if model.curves:  # most of the work is the information, which can wait for the top
+        if self._samples and (model.links or model.curves):  # exactness can wait for the top
             model = maximise(likelihood.at, likelihood.at(model), self.prior, tolerance / 2).model
         self.point, self._converged = _climb(at, at(model), self.prior, tolerance)
         return self.point

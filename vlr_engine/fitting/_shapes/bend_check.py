@@ -7,6 +7,7 @@ from scipy.stats import rankdata
 from vlr_engine.arrays import Floats
 from vlr_engine.fitting._estimation.likelihood import Likelihood, Point
 from vlr_engine.fitting._estimation.prior import inverse
+from vlr_engine.fitting._estimation.threads import weighted_products
 from vlr_engine.fitting._shapes.bends import MOST_CURVES, offered_curve
 from vlr_engine.tables._values.labels import quoted
 from vlr_engine.tables.encoder import Encoder
@@ -34,11 +35,11 @@ def bend_warnings(encoder: Encoder, likelihood: Likelihood, point: Point) -> lis
         ]
     )
     features = dict.fromkeys(feature for edge in model.edges for feature in sorted(edge.variables))
-    bends = np.concatenate([_bends(design[feature]) for feature in list(features)[:MOST_CURVES]])
-    scaled = np.concatenate([plain, bends]) * np.sqrt(weights)
-    score = np.append(plain @ residuals, bends @ residuals)
-    precision = np.repeat([1e-3, _BEND_PRECISION], [len(plain), len(bends)])
-    information = scaled @ scaled.T + np.diag(precision)
+    bends = [_bends(design[feature]) for feature in list(features)[:MOST_CURVES]]
+    lines = np.concatenate([plain, *bends])
+    score = lines @ residuals
+    precision = np.repeat([1e-3, _BEND_PRECISION], [len(plain), len(lines) - len(plain)])
+    information = weighted_products(None, weights, lines) + np.diag(precision)
 
     def worth(size: int) -> Floats:
         covariance = inverse(information[:size, :size])

@@ -43,6 +43,9 @@ class Kernel(NamedTuple):
         return Kernel(self.log_density * rows, Slopes(first, second, parameter), self.conditionals)
 
 
+_Values = tuple[Floats, list[Scores | None]]
+"""A kernel's log-density and h-functions, without their derivatives."""
+
 SqlKernel = tuple[Sql, Callable[[Namer], SqlScores], Callable[[Namer], SqlScores]]
 """The log-density, then what makes F(first | second) and F(second | first)."""
 
@@ -59,6 +62,8 @@ class Family(ABC):
     """(0,) for a family whose parameter carries the sign of the dependence."""
     bounds: tuple[float, float]
     """Of the parameter."""
+    _single_range = (0.0, 0.0)
+    """The parameters at which single precision neither overflows nor cancels."""
 
     @abstractmethod
     def parameter(self, strength: float) -> tuple[float, float]:
@@ -73,6 +78,13 @@ class Family(ABC):
         self, a: Scores, b: Scores, parameter: float, rotation: int, wanted: tuple[bool, bool]
     ) -> Kernel:
         """The log-density and the `wanted` h-functions, with their derivatives."""
+
+    def _values(
+        self, a: Scores, b: Scores, parameter: float, rotation: int, wanted: tuple[bool, bool]
+    ) -> _Values:
+        """The same numbers as `kernel` has, for less work where a family can spare it."""
+        log_density, _, conditionals = self.kernel(a, b, parameter, rotation, wanted)
+        return log_density, [own and own[0] for own in conditionals]
 
     @abstractmethod
     def sql(
@@ -127,7 +139,7 @@ class LogScaleFamily(Family):
     ) -> Kernel:
         flips = _flips(rotation)
         (log_u, u_slope), (log_v, v_slope) = a.tail(flips[0]), b.tail(flips[1])
-        density, *h_functions = self.unrotated(log_u, log_v, parameter, wanted)
+        density, *h_functions = self.unrotated(*self._safe(log_u, log_v, parameter), wanted)
 
         conditionals: list[tuple[Scores, Slopes] | None] = [None, None]
         for side, (h, flip) in enumerate(zip(h_functions, flips, strict=True)):
@@ -137,6 +149,44 @@ class LogScaleFamily(Family):
                 conditionals[side] = scores, slopes
         slopes = Slopes(density[1] * u_slope, density[2] * v_slope, density[3])
         return Kernel(density[0], slopes, conditionals)
+
+    def _safe(self, log_u: Floats, log_v: Floats, theta: float) -> tuple[Floats, Floats, float]:
+        """The same, in double precision unless single will do."""
+        low, high = self._single_range
+        if isinstance(log_u, float) or (low < theta < high and log_u.dtype == log_v.dtype):
+            return log_u, log_v, theta
+        return log_u.astype(float, copy=False), log_v.astype(float, copy=False), theta
+
+
+_Logs = tuple[Floats, Floats | None, Floats | None]
+"""log c(u, v), log F(u | v) and log F(v | u); the last two only where wanted."""
+_Results = tuple[LogResult, LogResult | None, LogResult | None]
+
+
+class _WrittenOut(LogScaleFamily):
+    """A family whose values come first, so that scoring need not wait for their derivatives."""
+
+    @abstractmethod
+    def _logs(
+        self, log_u: Floats, log_v: Floats, theta: float, wanted: tuple[bool, bool]
+    ) -> tuple[_Logs, Callable[[], _Results]]:
+        """The values, and what goes on from them to the results of `unrotated`."""
+
+    def unrotated(
+        self, log_u: Floats, log_v: Floats, parameter: float, wanted: tuple[bool, bool]
+    ) -> _Results:
+        return self._logs(log_u, log_v, parameter, wanted)[1]()
+
+    def _values(
+        self, a: Scores, b: Scores, parameter: float, rotation: int, wanted: tuple[bool, bool]
+    ) -> _Values:
+        flip_a, flip_b = _flips(rotation)
+        arguments = self._safe(a.tail(flip_a)[0], b.tail(flip_b)[0], parameter)
+        density, first, second = self._logs(*arguments, wanted)[0]
+        return density, [
+            None if first is None else Scores.from_tail(first, flip_a)[0],
+            None if second is None else Scores.from_tail(second, flip_b)[0],
+        ]
 
 
 def _flips(rotation: int) -> tuple[bool, bool]:
