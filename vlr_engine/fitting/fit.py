@@ -169,8 +169,7 @@ def _searched(
     limits = Limits(cases.encoder, plan.settings)
     categories = large_categories(cases)
     everything = Likelihood(cases.design, cases.y, cases.counts, total_offset(categories.values()))
-    if plan.samples and Focus.suits(everything):  # the sample's noise is far above the rounding's
-        everything._precision = np.float32
+    everything._rough = plan.samples and Focus.suits(everything)
     choosing = _choosing_rows(everything) if plan.samples else everything
 
     def announce(step: Step) -> None:

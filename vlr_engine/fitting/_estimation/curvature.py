@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs, lapack, solve_triangular
+from scipy.linalg import get_blas_funcs, get_lapack_funcs, lapack, solve_triangular
 
 from vlr_engine.arrays import Floats, Ints
 
@@ -37,7 +37,8 @@ class Curvature(ABC):
 
     def covariances(self, parameters: Ints) -> Floats:
         """These lines of A⁻¹."""
-        return self.solve((parameters[:, None] == np.arange(self.size)).astype(float))
+        units = (parameters[:, None] == np.arange(self.size)).astype(float)
+        return self.solve(units[0])[None] if len(units) == 1 else self.solve(units)
 
 
 class DenseCurvature(Curvature):
@@ -63,6 +64,9 @@ class DenseCurvature(Curvature):
             self._upper = _padded_factor(information, added)
 
     def solve(self, vectors: Floats) -> Floats:
+        if vectors.ndim == 1:  # LAPACK would copy the factor, which is most of the work
+            halve = get_blas_funcs("trsv", [self._upper])
+            return halve(self._upper, halve(self._upper, vectors, trans=1)).astype(float, copy=False)
         solve = get_lapack_funcs("potrs", [self._upper])
         return solve(self._upper, vectors.T)[0].T.astype(float, copy=False)
 

@@ -38,8 +38,8 @@ class Information:
         runs = fixed_runs(model)
         if not model.margins.observed:  # then the slopes move the margins, and so their own lines
             del runs[model.margins]
-        if isinstance(jacobian, Stacked):
-            self._steady(model, jacobian.parts[1], weights)
+        if model.links and isinstance(jacobian, Stacked):
+            self._steady(model, jacobian.parts[-1][1], weights)
             runs |= {edge: model.link_slice(index) for index, edge in enumerate(model.edges)}
         before = np.full(model.size, -1)
         for key in runs.keys() & self._runs.keys():

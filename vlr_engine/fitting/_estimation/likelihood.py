@@ -11,7 +11,7 @@ import numpy as np
 from vlr_engine.arrays import Floats, Ints
 from vlr_engine.fitting._estimation.information import Information
 from vlr_engine.fitting._estimation.point import Block, Point, PointOnFewRows
-from vlr_engine.fitting._estimation.shared_lines import FixedLines, Stacked
+from vlr_engine.fitting._estimation.shared_lines import FixedLines, stacked
 from vlr_engine.fitting._estimation.threads import in_parallel, weighted_products
 from vlr_engine.model.axis import Profile
 from vlr_engine.model.log_odds import LogOdds
@@ -27,6 +27,7 @@ _BLOCK_CELLS = 2_500_000
 _LARGE_CELLS = 200_000  # of the Jacobian
 _WIDE = 1.5  # parameters a row, from which the rows' space is the quicker
 _PASS_BYTES = 110_000  # of each array in a pass through a vine, which keeps hundreds
+_CLASS_ROWS = 5_000
 _HELD_ROWS = 60_000
 _HELD_CELLS = 25_000_000
 
@@ -62,8 +63,14 @@ class Likelihood:
         self.rows = [slice(start, min(start + size, len(y))) for start in range(0, len(y), size)]
         self._memories: dict[int, _Memory] = {}
         self._whole: Likelihood | None = None
-        self._precision: type = float
+        self._classes: dict[int, tuple[Floats, _Memory]] = {}
+        self._rough = False
+        """Whether these are rows of a table so long that its search may round and abridge."""
+
+    @property
+    def _precision(self) -> type:
         """Of the vines, unless an evaluation must be exact."""
+        return np.float32 if self._rough else float
 
     @property
     def whole(self) -> "Likelihood":
@@ -82,13 +89,23 @@ class Likelihood:
         return self._like(Likelihood(self.design, self.y, self.counts * factors, self.offset))
 
     def _like(self, other: "Likelihood") -> "Likelihood":
-        other._precision = self._precision
+        other._rough = self._rough
         return other
 
     def class_rows(self, label: int, most: int) -> Ints:
         """Positions of at most `most` rows of one class, drawn in proportion to their counts."""
         rows = np.flatnonzero(self.y == label)
         return rows[resampled(self.counts[rows], most)]
+
+    def _within_class(
+        self, model: LogOdds, label: int, arguments: Collection[Argument], precision: type = float
+    ) -> _Forward:
+        """These arguments on a sample of the class's own rows, which is drawn once."""
+        if label not in self._classes:
+            rows = self.class_rows(label, _CLASS_ROWS)
+            self._classes[label] = self.design.take(rows, axis=1), _Memory()
+        design, memory = self._classes[label]
+        return _Forward(model, design, label, (), arguments, memory.scores[precision], precision)
 
     def loglik(self, model: LogOdds) -> float:
         return bernoulli(self.log_odds(model), self.y, self.counts)[0]
@@ -147,14 +164,15 @@ class Likelihood:
             offset, first_link = self.offset[self.rows[index]], model.strength_index(0)
             if model.margins.observed:  # then the slopes move no margin
                 fixed = memory.lines.of(model, design, precision)
-                eta = model.vector[:first_link].astype(precision) @ fixed + (offset + model.shift)
+                eta = model.vector[:first_link].astype(precision) @ stacked(fixed)
+                eta = eta + (offset + model.shift)
                 moving = np.zeros((model.size - first_link, len(eta)), precision)
                 self._add_links(model, index, links, eta, moving, exact)
-                return eta, cast(Floats, Stacked(fixed, moving)) if model.links else fixed
+                return eta, stacked([*fixed, moving] if model.links else fixed)
             jacobian = np.empty((model.size, design.shape[1]), precision)
             basis = jacobian[:0]
             if model.curves:
-                basis = memory.lines.of(model, design, precision)[1 + len(model.slopes) :]
+                basis = stacked(memory.lines.of(model, design, precision))[1 + len(model.slopes) :]
             eta = model.main_effects(design, basis, jacobian) + offset
             self._add_links(model, index, links, eta, jacobian, exact)
             return eta, jacobian

@@ -4,16 +4,19 @@ With observed margins, that is all but the links' lines. To copy them for each e
 take longer than the evaluation.
 """
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Sequence
+from itertools import accumulate
+from typing import Any, cast
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from vlr_engine.arrays import Floats
 from vlr_engine.model.log_odds import LogOdds
+from vlr_engine.model.pieces import Piece
 
-_SPARE_LINES = 250
+_SHELF_BYTES = 12_000_000  # a larger array would be fresh memory, which is slow to touch
+_SHELF_LINES = 500
 
 
 def fixed_runs(model: LogOdds) -> dict[Hashable, slice]:
@@ -25,47 +28,55 @@ def fixed_runs(model: LogOdds) -> dict[Hashable, slice]:
 class FixedLines:
     """A line of ones, the features and the pieces' bases, on one block of rows.
 
-    A line is never rewritten, so what was handed out stays true. A new piece goes in the spare
-    room after the others, and any other change starts a new array.
+    They fill *shelves* in turn. A line is never rewritten, so what was handed out stays true: a new
+    piece goes after the others, and any other change starts new shelves.
     """
 
     def __init__(self) -> None:
-        self._runs: dict[Hashable, slice] = {}
-        self._lines: Floats = np.zeros((0, 0))
+        self._places: dict[Hashable, tuple[Floats, slice]] = {}
 
-    def of(self, model: LogOdds, design: Floats, precision: type) -> Floats:
-        runs, size = fixed_runs(model), model.strength_index(0)
-        old, known = self._lines, self._runs if self._lines.dtype == precision else {}
+    def of(self, model: LogOdds, design: Floats, precision: type) -> list[Floats]:
+        """The model's lines, as the filled part of each shelf."""
+        runs = fixed_runs(model)
+        known = {key: place for key, place in self._places.items() if place[0].dtype == precision}
         agree = all(ours is theirs for ours, theirs in zip(runs, known, strict=False))
-        if not (known and agree and size <= len(old)):
-            self._lines = np.empty((size + _SPARE_LINES, design.shape[1]), precision)
-            self._runs = {}
+        self._places = dict(known) if agree else {}
+        filled: dict[int, Floats] = {}
+        shelf, stop = np.zeros((0, 0)), 0
         for key, run in runs.items():
-            if key in self._runs:
-                continue
-            if key in known:
-                self._lines[run] = old[known[key]]
-            elif key is model.margins:
-                self._lines[0], self._lines[1 : run.stop] = 1, design[: run.stop - 1]
-            else:
-                self._lines[run] = key.basis_on(design, precision)  # type: ignore[attr-defined]
-            self._runs[key] = run
-        return self._lines[:size]
+            if key not in self._places:
+                size = run.stop - run.start
+                if stop + size > len(shelf):
+                    room = min(_SHELF_BYTES // (np.dtype(precision).itemsize * design.shape[1]), _SHELF_LINES)
+                    shelf, stop = np.empty((max(room, size), design.shape[1]), precision), 0
+                lines = shelf[stop : stop + size]
+                if key in known:
+                    lines[:] = known[key][0][known[key][1]]
+                elif key is model.margins:
+                    lines[0], lines[1:] = 1, design[: size - 1]
+                else:
+                    cast(Piece, key)._write_basis(design, lines)
+                self._places[key] = shelf, slice(stop, stop + size)
+            shelf, own = self._places[key]
+            stop, filled[id(shelf)] = own.stop, shelf[: own.stop]
+        return list(filled.values())
 
 
 class Stacked(NDArrayOperatorsMixin):
-    """One matrix above another. It acts as the array that they would make, but does not make it
+    """Matrices one above another. It acts as the array that they would make, but does not make it
     for a product with a vector."""
 
-    def __init__(self, upper: Floats, lower: Floats) -> None:
-        self.parts, self.dtype, self.size = (upper, lower), upper.dtype, upper.size + lower.size
-        self.shape = len(upper) + len(lower), upper.shape[1]
+    def __init__(self, parts: Sequence[Floats]) -> None:
+        stops = list(accumulate(map(len, parts)))
+        self.parts = [(slice(s - len(part), s), part) for s, part in zip(stops, parts, strict=True)]
+        self.dtype, self.shape = parts[0].dtype, (stops[-1], parts[0].shape[1])
+        self.size = self.shape[0] * self.shape[1]
 
     def __len__(self) -> int:
         return self.shape[0]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
-        return np.concatenate(self.parts, dtype=dtype)
+        return np.concatenate([part for _, part in self.parts], dtype=dtype)
 
     def __getitem__(self, key: Any) -> Floats:
         return np.asarray(self)[key]
@@ -76,20 +87,20 @@ class Stacked(NDArrayOperatorsMixin):
         return getattr(np.asarray(self), name)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        upper, lower = self.parts
         if ufunc is np.matmul and not options:
             left, right = inputs
             if left is self and np.ndim(right) == 1:
-                return np.concatenate([upper @ right, lower @ right])
+                return np.concatenate([part @ right for _, part in self.parts])
             if right is self and np.ndim(left) == 1:
-                return left[: len(upper)] @ upper + left[len(upper) :] @ lower
+                return sum(left[run] @ part for run, part in self.parts)
         whole = (np.asarray(own) if isinstance(own, Stacked) else own for own in inputs)
         return getattr(ufunc, method)(*whole, **options)
 
 
+def stacked(parts: Sequence[Floats]) -> Floats:
+    return parts[0] if len(parts) == 1 else cast(Floats, Stacked(parts))
+
+
 def parts_of(matrix: Floats) -> list[tuple[slice, Floats]]:
     """The arrays that hold a matrix, `Stacked` or not, each with the lines that it holds."""
-    if not isinstance(matrix, Stacked):
-        return [(slice(0, len(matrix)), matrix)]
-    upper, lower = matrix.parts
-    return [(slice(0, len(upper)), upper), (slice(len(upper), len(matrix)), lower)]
+    return matrix.parts if isinstance(matrix, Stacked) else [(slice(0, len(matrix)), matrix)]

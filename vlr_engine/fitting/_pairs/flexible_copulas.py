@@ -70,7 +70,7 @@ class DescribingEdges(CopulaEdges):
         if lead.reach > _FAR:
             return offer_of(self._trials(state).best([lead], 0))
         model, leash = state.point.model, state.prior.leash
-        if lead.edge.given or lead.edge not in self._centres:  # later trees rest on the fit
+        if lead.edge not in self._centres:  # the fit on which later trees rest can hardly move
             self._centres[lead.edge] = described_strengths(model, state.likelihood, [lead.edge])
         centres = self._centres[lead.edge]
         starts = np.clip(lead.strengths, centres - leash, centres + leash)

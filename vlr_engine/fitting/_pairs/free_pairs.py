@@ -158,7 +158,8 @@ class FreePairs(Source):
             quote(pair)
         while (pair := max(gains, key=gains.__getitem__)) not in quotes:
             quote(pair)
-        offer = quotes[pair].offer(state, allowance, self._rivals, pair)
+        make = Quote._outlined if state.likelihood._rough else Quote.offer
+        offer = make(quotes[pair], state, allowance, self._rivals, pair)
         return offer if rival is None or offer.net > rival.net else rival
 
     def pass_over(self, offer: Offer) -> None:

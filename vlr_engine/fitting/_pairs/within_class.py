@@ -13,6 +13,7 @@ from scipy.stats import kendalltau
 from vlr_engine.arrays import Bools, Floats
 from vlr_engine.fitting._estimation.likelihood import Likelihood
 from vlr_engine.fitting._estimation.optimiser import maximise, scoring_step, summit
+from vlr_engine.fitting._estimation.threads import _both
 from vlr_engine.fitting._pairs.family_choice import direction, family_options
 from vlr_engine.fitting._pairs.screening import strength_of
 from vlr_engine.fitting._selection.acceptance import PenalisedFit
@@ -21,9 +22,8 @@ from vlr_engine.model.copulas import Link, PairCopula
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.scores import Scores
 from vlr_engine.model.structure import Edge
-from vlr_engine.model.vine import _Forward
 
-_CLASS_ROWS = 5_000
+_LONG_ROWS = 4_000
 _OPTIMISM = 0.5  # how much better a family looks for having been picked to suit these very rows
 _MOST_STEPS = 10
 _GAUSSIAN_HEAD_START = 2.0  # it is one option against eight, and the easiest to read
@@ -36,14 +36,17 @@ def kendall_taus(
     """For each edge, Kendall's tau of its two arguments within each class."""
     arguments = {argument for edge in edges for argument in edge.arguments}
     taus, likelihood = np.zeros((len(edges), 2)), likelihood.whole
-    for label in (0, 1) if edges else ():
-        design = likelihood.design.take(likelihood.class_rows(label, _CLASS_ROWS), axis=1)
-        vine = _Forward(model, design, label, [], arguments)
+
+    def fill(label: int) -> None:
+        vine = likelihood._within_class(model, label, arguments)
         for index, edge in enumerate(edges):
             rows = _rows(vine.present(edge.variables))
             a, b = (vine.scores[argument].z[rows] for argument in edge.arguments)
             if len(a) > 2 and np.ptp(a) and np.ptp(b):
                 taus[index, label] = kendalltau(a, b, method="asymptotic").statistic
+
+    if edges:
+        _both(fill, 0, 1) if len(likelihood.y) > _LONG_ROWS else [fill(0), fill(1)]
     return tuple((class0, class1) for class0, class1 in taus.tolist())
 
 
@@ -56,8 +59,8 @@ def with_described_families(state: State, families: Sequence[str]) -> PenalisedF
     """The fit with each class's own best families if they separate the classes as well as the
     present ones do, else the fit as it is."""
     likelihood, present = state.likelihood, PenalisedFit(state.point, state.prior)
-    old, whole = state.point.model, likelihood.whole
-    model = described(old, whole.design, whole.y, families, whole.counts)
+    old = state.point.model
+    model = _described(old, likelihood.whole, families)
     before, after = ([c for link in each.links for c in link.copulas] for each in (old, model))
     changes = sum(a.label != b.label for a, b in zip(before, after, strict=True))
     if not changes:
@@ -80,12 +83,15 @@ def described(
     model: LogOdds, design: Floats, y: Floats, families: Sequence[str], counts: Floats | None = None
 ) -> LogOdds:
     """`model` with each copula replaced by its class's best, tree by tree."""
+    return _described(model, Likelihood(design, y, counts), families)
+
+
+def _described(model: LogOdds, likelihood: Likelihood, families: Sequence[str]) -> LogOdds:
     columns = {(feature, ()) for edge in model.edges for feature in edge.variables}
     needed = {argument for edge in model.edges for argument in edge.arguments}
     copulas: list[list[PairCopula]] = [[], []]
     for label in (0, 1):
-        rows = Likelihood(design, y, counts).class_rows(label, _CLASS_ROWS)
-        vine = _Forward(model, design[:, rows], label, [], columns)
+        vine = likelihood._within_class(model, label, columns, likelihood._precision)
         scores = vine.scores
         for edge in model.edges:
             a, b = (scores[argument] for argument in edge.arguments)
@@ -113,12 +119,12 @@ def _best_copula(a: Scores, b: Scores, families: Sequence[str]) -> PairCopula:
     def fitted(option: PairCopula) -> tuple[float, PairCopula]:
         kernel = option.kernel(a, b)
         slopes = kernel.slopes.parameter * option.parameter_slope
-        score, information = slopes.sum(), slopes @ slopes + 1e-9
+        score, information = float(slopes.sum()), float(slopes @ slopes) + 1e-9
         moved = option.with_strength(
             option.strength + np.clip(score / information, -_LONGEST_STEP, _LONGEST_STEP)
         )
         step = moved.strength - option.strength
-        loglik = kernel.log_density.sum() + step * (score - 0.5 * information * step)
+        loglik = float(kernel.log_density.sum()) + step * (score - 0.5 * information * step)
         return loglik + _GAUSSIAN_HEAD_START * (option.family == "gaussian"), moved
 
     options = family_options(float(strength_of(correlation)), families)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -13,6 +13,7 @@ from vlr_engine.fitting._estimation.likelihood import Likelihood, Point
 from vlr_engine.fitting._estimation.prior import Prior
 from vlr_engine.fitting._estimation.quadratic_expansion import Expansion
 from vlr_engine.fitting._selection.acceptance import Judge
+from vlr_engine.fitting._selection.outlines import MOST_LOST, Outline, outlines
 from vlr_engine.model.fitted import Step
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Piece
@@ -55,6 +56,8 @@ class Offer:
     """What `gain` has paid for the breadth of the term's prior."""
     pair: tuple[int, int] | None = None
     """The columns of a free term."""
+    _outline: Outline | None = None
+    """If the piece in `model` is one."""
 
     @property
     def net(self) -> float:
@@ -146,3 +149,19 @@ class Quote(NamedTuple):
             0.5 * float(np.log1p(self.variance * sizes / state.held_share).sum()),
             pair,
         )
+
+    def _outlined(self, state: State, allowance: float, rivals: int, pair: tuple[int, int]) -> Offer:
+        """The offer of the piece's first outline that has nearly all its evidence. It is judged as
+        the whole piece would be."""
+        sizes, directions = self.spectrum
+        gram = (directions * sizes) @ directions.T
+        for outline in outlines(self.piece):
+            own = outline.weights
+            spectrum, score = Spectrum.of(gram[np.ix_(own, own)]), self.score[own]
+            widening = 1 + self.variance * spectrum.sizes
+            fit = self.variance * (score @ spectrum.directions) ** 2 / widening
+            if (gain := float((fit - np.log(widening)).sum()) / 2) > self.gain - MOST_LOST:
+                cut = Quote(outline.piece, self.gain, self.variance, spectrum, score, self.absorbed[own])
+                offer = cut.offer(state, allowance, rivals, pair)
+                return replace(offer, occam=offer.occam + gain - self.gain, _outline=outline)
+        return self.offer(state, allowance, rivals, pair)

@@ -107,7 +107,7 @@ def straighten(work: Work) -> None:
     present = PenalisedFit(search.point, search.prior)
     work.cases, model, prior = straightened(work.cases, search.likelihood, present)
     search.likelihood = work.everything
-    search.restart(model, prior)
+    search.restart(*search._filled_in(model, prior))
 
 
 def check_data(curved: bool, work: Work) -> None:

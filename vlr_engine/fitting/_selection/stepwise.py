@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from vlr_engine.fitting._estimation.likelihood import Likelihood, Point
 from vlr_engine.fitting._estimation.optimiser import _climb, maximise
 from vlr_engine.fitting._estimation.posterior import Posterior
@@ -12,10 +14,11 @@ from vlr_engine.fitting._estimation.prior import Prior
 from vlr_engine.fitting._estimation.subsamples import Focus
 from vlr_engine.fitting._selection.acceptance import Judge, PenalisedFit, _ByEvidence
 from vlr_engine.fitting._selection.offers import Offer, Source, State
+from vlr_engine.fitting._selection.outlines import MOST_LOST, Outline, filled_in, outlines
 from vlr_engine.fitting._selection.pruning import without_spare_link, without_spare_pieces
 from vlr_engine.model.fitted import Step
 from vlr_engine.model.log_odds import LogOdds
-from vlr_engine.model.pieces import Piece
+from vlr_engine.model.pieces import Curve, Piece
 from vlr_engine.model.structure import Edge
 
 _FIRST_ADAPTATIONS = 3
@@ -65,6 +68,7 @@ class Selection:
         self._state: State | None = None
         self._shapes: Source | None = None
         self._bars: dict[Piece | Edge, _Bar] = {}
+        self._outlines: dict[Piece, Outline] = {}
         self._samples = samples
         self._drawn: _Drawn | None = None
 
@@ -111,6 +115,8 @@ class Selection:
     def select(self, sources: Sequence[Source], should_stop: Callable[[], bool]) -> bool:
         """Add the sources' best offer while it pays. False if it was stopped first."""
         rough = True
+        if self.likelihood._rough and self.point.model.curves and not self._drawn:
+            self._outline_bends()
         while not should_stop():
             rough = self._samples and self._sample(rough)
             offer = self._best(sources)
@@ -153,7 +159,34 @@ class Selection:
         """Converge on `likelihood`'s rows."""
         if self.likelihood.whole is not self.likelihood:  # steps on a sample cost far less
             self._converge()
-        return self._last_fit(likelihood, self.point.model)
+        model, self.prior = self._filled_in(self.point.model, self.prior)
+        return self._last_fit(likelihood, model)
+
+    def _filled_in(self, model: LogOdds, prior: Prior) -> tuple[LogOdds, Prior]:
+        """With whole pieces in place of their outlines, from now on."""
+        known = {piece: own for piece, own in self._outlines.items() if piece in model.curves}
+        self._outlines = {}
+        self._bars |= {own.whole: self._bars.pop(piece) for piece, own in known.items()}
+        return filled_in(model, prior, known) if known else (model, prior)
+
+    def _outline_bends(self) -> None:
+        posterior, model = Posterior(self.point, self.prior), self.point.model
+        pieces = list(model.curves)
+        for index, whole in enumerate(pieces):
+            places = posterior.of_piece(index)
+            if not isinstance(whole, Curve) or whole not in self._bars or self.prior.signs[places[0]]:
+                continue
+            for outline in outlines(whole):
+                if (lost := posterior.evidence(finer := np.delete(places, outline.weights))) < MOST_LOST:
+                    posterior.remove(finer)
+                    judge, allowance, _ = self._bars.pop(whole)
+                    self._bars[outline.piece] = _Bar(judge, allowance - lost)
+                    pieces[index], self._outlines[outline.piece] = outline.piece, outline
+                    break
+        model = model.with_vector(posterior.mean)
+        weights = model.curve_weights[posterior.kept[1 + len(model.slopes) : model.strength_index(0)]]
+        prior = self.prior.only(posterior.kept)
+        self.restart(prior.confined(replace(model, curves=tuple(pieces), curve_weights=weights)), prior)
 
     def settle(self, likelihood: Likelihood, model: LogOdds, prior: Prior) -> None:
         """Finish again with another model, to which the prior first adapts."""
@@ -247,6 +280,8 @@ class Selection:
             # Once in, its evidence is measured in another way, which must not by itself drop it.
             posterior, place = Posterior(self.point, self.prior), len(model.curves) - 1
             allowance -= max(gain - posterior.evidence(posterior.of_piece(place)), 0)
+        if offer._outline:
+            self._outlines[offer._outline.piece] = offer._outline
         term = model.curves[-1] if offer.pair else model.edges[-1]
         self._bars[term] = _Bar(self._judge, allowance, len(self.path))
 

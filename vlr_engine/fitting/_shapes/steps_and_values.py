@@ -15,7 +15,6 @@ from vlr_engine.model.axis import Axis, value_row
 from vlr_engine.model.pieces import Curve, Lookup, Piece
 from vlr_engine.tables._splitting.weights import at_shares
 
-"""The cost of a shape that has no rival."""
 _BINS = 400
 _MOST_SPIKES = 100
 _FEWEST_ROWS = 5  # on a spike, or to either side of a step
@@ -44,7 +43,7 @@ class _Histogram:
         self.column, self.feature = index, cases.encoder.features_of[index][0]
         values = likelihood.design[value_row(index), held]
         real = ~(np.isnan(values) | column.is_code(values))
-        distinct, first, which = np.unique(values[real], return_index=True, return_inverse=True)
+        distinct, which = np.unique(values[real], return_inverse=True)
         counts = np.bincount(which, likelihood.counts[held][real], len(distinct)).astype(float)
         frequent = np.argsort(-counts, kind="stable")[:_MOST_SPIKES]
         frequent = np.sort(frequent[counts[frequent] >= _FEWEST_ROWS])
@@ -56,7 +55,8 @@ class _Histogram:
         self._edges, self._is_code, self._rows = distinct[starts], column.is_code, likelihood
         self.bins = np.full(len(values), self.size)
         self.bins[real] = (np.searchsorted(starts, np.arange(len(distinct)), "right") - 1)[which]
-        z = likelihood.design[self.feature, held][real][first]
+        z = np.empty(len(distinct))
+        z[which] = likelihood.design[self.feature, held][real]
         self.lowest, self.highest = z[starts], z[np.append(starts[1:], len(z))[: self.size] - 1]
         self.middles = (self.lowest + self.highest) / 2
         self.spikes, self.spike_bins = distinct[frequent], np.searchsorted(starts, frequent)

@@ -29,6 +29,9 @@ class Piece(ABC):
     def basis_on(self, design: Floats, precision: type = float) -> Floats:
         """(size, rows) values of the basis functions."""
 
+    def _write_basis(self, design: Floats, lines: Floats) -> None:
+        lines[:] = self.basis_on(design, lines.dtype.type)
+
     @abstractmethod
     def values_on(self, design: Floats, weights: Floats) -> Floats:
         """(rows,) `weights @ basis`, with rounding that does not depend on the other rows."""

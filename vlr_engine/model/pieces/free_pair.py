@@ -36,11 +36,16 @@ class FreePair(Piece):
         return self.first.heights.T @ mix @ self.second.heights
 
     def basis_on(self, design: Floats, precision: type = float) -> Floats:
+        lines: Floats = np.empty((self.size, design.shape[1]), precision)
+        self._write_basis(design, lines)
+        return lines
+
+    def _write_basis(self, design: Floats, lines: Floats) -> None:
         a, b = (
-            side.axis.on(design).of(side.heights.astype(precision))
+            side.axis.on(design).of(side.heights.astype(lines.dtype))
             for side in (self.first, self.second)
         )
-        return (a[:, None] * b).reshape(self.size, -1)
+        np.multiply(a[:, None], b, out=lines.reshape(len(a), *b.shape))
 
     def values_on(self, design: Floats, weights: Floats) -> Floats:
         table = np.pad(self.table(weights), (0, 2))
