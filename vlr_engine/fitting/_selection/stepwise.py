@@ -198,10 +198,12 @@ class Selection:
 
     def _last_fit(self, likelihood: Likelihood, model: LogOdds) -> Point:
         tolerance = self._judge.last_tolerance(model, likelihood.cases)
-        at, self.likelihood = partial(likelihood.at, exact=True), likelihood
-        if self._samples and (model.links or model.curves):  # exactness can wait for the top
-            model = maximise(likelihood.at, likelihood.at(model), self.prior, tolerance / 2).model
+        # On a long table, only the last evaluation need be exact.
+        rough = likelihood._rough and bool(model.links or model.curves)
+        at, self.likelihood = partial(likelihood.at, exact=not rough), likelihood
         self.point, self._converged = _climb(at, at(model), self.prior, tolerance)
+        if rough:
+            self.point = likelihood.at(self.point.model, exact=True)
         return self.point
 
     def _sample(self, rough: bool) -> bool:
