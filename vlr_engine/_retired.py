@@ -34,8 +34,9 @@ from vlr_engine.model.log_odds import LOGIT_SHARE_LIMIT, LogOdds
 from vlr_engine.model.margins import Margins
 from vlr_engine.model.pieces import Curve, Piece
 from vlr_engine.model.settings import GivenEdge, Settings
-from vlr_engine.model.structure import Edge
+from vlr_engine.model.structure import Argument, Edge
 from vlr_engine.model.terms import CurveTerm, Term
+from vlr_engine.model.vine import VinePass
 from vlr_engine.tables._checks.audit import _giveaways_warning
 from vlr_engine.tables._checks.giveaways import WHOLLY
 from vlr_engine.tables._relations.records import DummySet
@@ -163,6 +164,17 @@ class _Search(Search):
 
 
 class _Likelihood(Likelihood):
+    def vine(
+        self,
+        model: LogOdds,
+        block: int,
+        label: int,
+        links: Sequence[int] = (),
+        extra: Collection[Argument] = (),
+    ) -> VinePass:
+        """Evaluate one class's vine on a block of rows: the `links`, and the `extra` arguments."""
+        return VinePass(model, self.design[:, self.rows[block]], label, links, extra)
+
     def on_leading(self, point: Point, rows: int) -> tuple["Likelihood", Point]:
         """The same point on a sample, which lies within the first block."""
         rows = min(rows, self.rows[0].stop)

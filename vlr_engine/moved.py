@@ -104,7 +104,7 @@ _ENGINE_RETIRED = {
     "explaining._reasons.contributions": ["link_contributions"],
     "explaining._reasons.waterfall": ["Step"],
     "explaining._views.importance": ["effect_importance", "link_importances"],
-    "fitting._estimation.likelihood": ["Likelihood.on_leading"],
+    "fitting._estimation.likelihood": ["Likelihood.on_leading", "Likelihood.vine"],
     "fitting._estimation.quadratic_expansion": ["adjusted_moments"],
     "fitting._estimation.training_rows": ["Cases"],
     "fitting._pairs.copula_edges": ["joined_columns"],

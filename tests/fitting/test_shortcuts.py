@@ -27,11 +27,11 @@ def test_updated_information_is_that_of_the_weights_it_returns():
     reused = 0
     for scale in (1, 1.01, 0.99, 1.02):
         moved = one_link.with_vector(scale * one_link.vector)
-        weights = weights * np.exp(rng.normal(0, 0.1, 600))
+        weights = weights * np.exp(rng.normal(0, 0.2, 600))
         jacobian = moved.jacobian(design)[1]
         matrix, used = information.updated(moved, jacobian, weights)
         np.testing.assert_allclose(matrix, (jacobian * used) @ jacobian.T, atol=1e-9)
-        np.testing.assert_allclose(used, weights, rtol=0.3)
+        np.testing.assert_allclose(weights, used, rtol=0.5, atol=0.01)
         reused += (used != weights).any()
     assert reused == 3
 

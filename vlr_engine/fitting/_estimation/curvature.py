@@ -66,7 +66,9 @@ class DenseCurvature(Curvature):
     def solve(self, vectors: Floats) -> Floats:
         if vectors.ndim == 1:  # LAPACK would copy the factor, which is most of the work
             halve = get_blas_funcs("trsv", [self._upper])
-            return halve(self._upper, halve(self._upper, vectors, trans=1)).astype(float, copy=False)
+            return halve(self._upper, halve(self._upper, vectors, trans=1)).astype(
+                float, copy=False
+            )
         solve = get_lapack_funcs("potrs", [self._upper])
         return solve(self._upper, vectors.T)[0].T.astype(float, copy=False)
 
@@ -144,7 +146,7 @@ class Conditioned:
 
 
 def _firm(block: Floats) -> Floats:
-    return block + np.diag(1e-14 * np.abs(block.diagonal()) + 1e-300)
+    return block + np.diag(1e-10 * np.abs(block.diagonal()) + 1e-300)
 
 
 def inverse(matrix: Floats) -> Floats:
@@ -170,7 +172,7 @@ def _padded_factor(matrix: Floats, added: Floats) -> Floats:
 
 def _factor(matrix: Floats, added: Floats, precision: type = float) -> Floats | None:
     """The upper Cholesky factor of matrix + diag(added), if that is positive definite."""
-    own = matrix.astype(precision, order="C")
+    own: Floats = matrix.astype(precision, order="C")
     own.flat[:: len(own) + 1] += added
     # The transpose is in LAPACK's order.
     factor, failed = get_lapack_funcs("potrf", [own])(own.T, overwrite_a=True)

@@ -16,7 +16,7 @@ from vlr_engine.model.structure import Edge
 
 # A row is stale when its weight has moved by these shares of its own and of the mean.
 _STALE, _SLIGHT = 0.5, 0.05
-_FEWEST_REDONE, _MOST_REDONE = 0.03, 0.25  # of the rows; more are quicker done afresh
+_MOST_REDONE = 0.25  # of the rows; more are quicker done afresh
 _MOVED = 0.1  # a link's line is stale when it has moved by this share of its length
 _FEWEST_REUSED = 0.6  # of the lines
 
@@ -31,7 +31,7 @@ class Information:
         self._matrix: Floats = np.zeros((0, 0))
 
     def updated(self, model: LogOdds, jacobian: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """JᵀWJ for this model, and the diagonal of W that it was made with, which is near `weights`.
+        """JᵀWJ for this model, and the diagonal of W that it was made with: near `weights`.
 
         In a `Stacked` Jacobian, links' lines that have hardly moved are set back to those used.
         """
@@ -48,7 +48,7 @@ class Information:
         stale = self._stale(weights) if new.mean() < 1 - _FEWEST_REUSED else None
         if stale is None:
             self._weights, self._matrix = weights, weighted_products(None, weights, jacobian)
-        elif len(stale) or not np.array_equal(before, np.arange(len(self._matrix))):
+        else:
             self._matrix = self._matrix.take(before, axis=0).take(before, axis=1)
             self._redo_rows(jacobian, weights, stale)
             if new.any():
@@ -73,8 +73,6 @@ class Information:
         """The rows to redo; None for all."""
         allowed = _STALE * self._weights + _SLIGHT * self._weights.mean()
         rows = np.flatnonzero(~(np.abs(weights - self._weights) <= allowed))
-        if len(rows) < _FEWEST_REDONE * len(weights):
-            return rows[:0]
         return rows if len(rows) < _MOST_REDONE * len(weights) else None
 
     def _redo_rows(self, jacobian: Floats, weights: Floats, stale: Ints) -> None:

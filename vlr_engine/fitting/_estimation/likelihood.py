@@ -21,8 +21,7 @@ from vlr_engine.model.vine import VinePass, _Forward
 from vlr_engine.tables._splitting.weights import resampled
 
 BLOCK_ROWS = 25_000
-"""At most, or twice this in a lone block, whose two classes can share the cores. Blocks are long,
-because threads gain nothing on short ones."""
+"""At most, or twice this in a lone block. Threads gain nothing on short blocks."""
 _BLOCK_CELLS = 2_500_000
 _LARGE_CELLS = 200_000  # of the Jacobian
 _WIDE = 1.5  # parameters a row, from which the rows' space is the quicker
@@ -126,21 +125,10 @@ class Likelihood:
         rows = min(_HELD_ROWS, _HELD_CELLS // model.strength_index(0))
         return min(max(round(rows / (2 * self.rows[0].stop)) * 2, 1), len(self.rows))
 
-    def vine(
-        self,
-        model: LogOdds,
-        block: int,
-        label: int,
-        links: Sequence[int] = (),
-        extra: Collection[Argument] = (),
-    ) -> VinePass:
-        """Evaluate one class's vine on a block of rows: the `links`, and the `extra` arguments."""
-        return VinePass(model, self.design[:, self.rows[block]], label, links, extra)
-
     def _arguments(
         self, model: LogOdds, block: int, label: int, arguments: Collection[Argument]
     ) -> _Forward:
-        """The same for arguments alone, without derivatives."""
+        """One class's values of these arguments, on a block of rows."""
         design, precision = self.design[:, self.rows[block]], self._precision
         kept = self._memories.get(block, _Memory()).scores[label, precision, 0, design.shape[1]]
         return _Forward(model, design, label, (), arguments, kept, precision)
@@ -164,8 +152,8 @@ class Likelihood:
             offset, first_link = self.offset[self.rows[index]], model.strength_index(0)
             if model.margins.observed:  # then the slopes move no margin
                 fixed = memory.lines.of(model, design, precision)
-                eta = model.vector[:first_link].astype(precision) @ stacked(fixed)
-                eta = eta + (offset + model.shift)
+                weights: Floats = model.vector[:first_link].astype(precision)
+                eta = weights @ stacked(fixed) + (offset + model.shift)
                 moving = np.zeros((model.size - first_link, len(eta)), precision)
                 self._add_links(model, index, links, eta, moving, exact)
                 return eta, stacked([*fixed, moving] if model.links else fixed)

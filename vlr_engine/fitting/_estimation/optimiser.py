@@ -50,7 +50,6 @@ def _climb(
         if promised < tolerance or objective + 3 * promised < wanted:
             return point, promised < tolerance
         attempt = evaluate(point.model.with_vector(vector))
-        attempt._share_factors(point)
         gained = prior.objective(attempt) - objective
         near = abs(gained) < _NEAR_THE_TOP  # false, too, if the attempt is not finite
         bend = _learnt_bend(bend, point, attempt, prior) if learns and near else None
@@ -122,7 +121,10 @@ def _bounded_maximum(gradient: Floats, curvature: Curvature, least: Floats, most
 
     The top, with some coordinates held, is the mean of N(A⁻¹g, A⁻¹) given those.
     """
-    step, top = np.zeros(len(gradient)), Conditioned(curvature.solve(gradient), curvature.covariances)
+    step, top = (
+        np.zeros(len(gradient)),
+        Conditioned(curvature.solve(gradient), curvature.covariances),
+    )
     held = ((least > -1e-9) & (gradient < 0)) | ((most < 1e-9) & (gradient > 0))
     newly = np.flatnonzero(held)
     while not held.all():

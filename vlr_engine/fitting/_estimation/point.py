@@ -55,18 +55,12 @@ class Point:
         free: slice | Ints = slice(None),
     ) -> Curvature:
         """In the `free` parameters, whose prior has this precision."""
-        single = bool(self.model.curves) and self.blocks[0].jacobian.dtype == np.float32
+        rounded = any(block.jacobian.dtype == np.float32 for block in self.blocks)
+        single = rounded and bool(self.model.curves)  # whose prior keeps it far from singular
         return DenseCurvature(self.information[free][:, free], precision, damping, bend, single)
 
     def _information_times(self, vector: Floats) -> Floats:
         return self.information @ vector
-
-    def _share_factors(self, earlier: "Point") -> None:
-        """Take over its curvature, if the information was not worked out again."""
-        if self.blocks[0].weights is earlier.blocks[0].weights and (
-            self.information is earlier.information
-        ):
-            self._factored.update(earlier._factored)
 
 
 class PointOnFewRows(Point):

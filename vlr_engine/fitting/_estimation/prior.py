@@ -193,7 +193,7 @@ class Prior:
         """This prior, with each copula's centre moved to its strength in `model`."""
         return replace(self, centres=np.where(self.groups == _COPULAS, model.vector, self.centres))
 
-    def only(self, parameters: Bools) -> Self:
+    def only(self, parameters: Bools | Ints) -> Self:
         return replace(
             self,
             centres=self.centres[parameters],

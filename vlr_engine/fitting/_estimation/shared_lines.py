@@ -42,12 +42,12 @@ class FixedLines:
         agree = all(ours is theirs for ours, theirs in zip(runs, known, strict=False))
         self._places = dict(known) if agree else {}
         filled: dict[int, Floats] = {}
-        shelf, stop = np.zeros((0, 0)), 0
+        shelf: Floats = np.zeros((0, design.shape[1]), precision)
+        stop, room = 0, min(_SHELF_BYTES // (shelf.itemsize * design.shape[1]), _SHELF_LINES)
         for key, run in runs.items():
             if key not in self._places:
                 size = run.stop - run.start
                 if stop + size > len(shelf):
-                    room = min(_SHELF_BYTES // (np.dtype(precision).itemsize * design.shape[1]), _SHELF_LINES)
                     shelf, stop = np.empty((max(room, size), design.shape[1]), precision), 0
                 lines = shelf[stop : stop + size]
                 if key in known:

@@ -28,6 +28,7 @@ _NEW_QUOTES = 4  # a step
 _DEPENDENCE_ROWS = 5_000
 _DEPENDENT_PAIRS, _DEPENDENT_CELLS = (10, 30), 200_000  # quoted at the start; pairs times rows
 _HOPEFUL = 0.35  # a pair is quoted if its rough gain is this share of what it would need
+_FAINT = 2.0  # an evidence that chance seldom gives a pair
 _SLOT_VARIANCE = 2.0
 
 
@@ -158,6 +159,15 @@ class FreePairs(Source):
             quote(pair)
         while (pair := max(gains, key=gains.__getitem__)) not in quotes:
             quote(pair)
+        # Before giving up, doubt the old spectra: a term that came since may have changed them.
+        for other in sorted(gains, key=gains.__getitem__, reverse=True)[:_NEW_QUOTES]:
+            if (
+                other not in quotes
+                and gains[other] > _FAINT
+                and not met_by(gains[pair] - allowance)
+            ):
+                quote(other)
+                pair = max(pair, other, key=gains.__getitem__)
         make = Quote._outlined if state.likelihood._rough else Quote.offer
         offer = make(quotes[pair], state, allowance, self._rivals, pair)
         return offer if rival is None or offer.net > rival.net else rival

@@ -45,8 +45,11 @@ def kendall_taus(
             if len(a) > 2 and np.ptp(a) and np.ptp(b):
                 taus[index, label] = kendalltau(a, b, method="asymptotic").statistic
 
-    if edges:
-        _both(fill, 0, 1) if len(likelihood.y) > _LONG_ROWS else [fill(0), fill(1)]
+    if edges and len(likelihood.y) > _LONG_ROWS:  # sorting leaves the interpreter free
+        _both(fill, 0, 1)
+    elif edges:
+        fill(0)
+        fill(1)
     return tuple((class0, class1) for class0, class1 in taus.tolist())
 
 

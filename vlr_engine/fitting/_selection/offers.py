@@ -150,18 +150,22 @@ class Quote(NamedTuple):
             pair,
         )
 
-    def _outlined(self, state: State, allowance: float, rivals: int, pair: tuple[int, int]) -> Offer:
+    def _outlined(
+        self, state: State, allowance: float, rivals: int, pair: tuple[int, int]
+    ) -> Offer:
         """The offer of the piece's first outline that has nearly all its evidence. It is judged as
         the whole piece would be."""
         sizes, directions = self.spectrum
         gram = (directions * sizes) @ directions.T
         for outline in outlines(self.piece):
-            own = outline.weights
+            own = outline.places
             spectrum, score = Spectrum.of(gram[np.ix_(own, own)]), self.score[own]
             widening = 1 + self.variance * spectrum.sizes
             fit = self.variance * (score @ spectrum.directions) ** 2 / widening
             if (gain := float((fit - np.log(widening)).sum()) / 2) > self.gain - MOST_LOST:
-                cut = Quote(outline.piece, self.gain, self.variance, spectrum, score, self.absorbed[own])
+                cut = Quote(
+                    outline.piece, self.gain, self.variance, spectrum, score, self.absorbed[own]
+                )
                 offer = cut.offer(state, allowance, rivals, pair)
                 return replace(offer, occam=offer.occam + gain - self.gain, _outline=outline)
         return self.offer(state, allowance, rivals, pair)

@@ -88,6 +88,7 @@ class Plan:
             shapes=[
                 *[stages.allow_for_copies] * shrunk,
                 *[stages.free_steep_slopes, stages.follow_columns] * curved,
+                *[stages.outline_bends] * (curved and order is not rounds.none),
             ],
             either_kind=free,
             hierarchy=hierarchy,

@@ -93,6 +93,11 @@ def follow_columns(work: Work) -> None:
     work.search.follow_columns(ColumnShapes(work.cases, work.search.state, free))
 
 
+def outline_bends(work: Work) -> None:
+    if work.everything._rough:
+        work.search._outline()
+
+
 def reconsider_families(work: Work) -> None:
     search = work.search
     search.point, search.prior = with_described_families(search.state, work.settings.families)

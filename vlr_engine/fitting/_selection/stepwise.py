@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from vlr_engine.fitting._estimation.likelihood import Likelihood, Point
 from vlr_engine.fitting._estimation.optimiser import _climb, maximise
 from vlr_engine.fitting._estimation.posterior import Posterior
@@ -14,15 +12,16 @@ from vlr_engine.fitting._estimation.prior import Prior
 from vlr_engine.fitting._estimation.subsamples import Focus
 from vlr_engine.fitting._selection.acceptance import Judge, PenalisedFit, _ByEvidence
 from vlr_engine.fitting._selection.offers import Offer, Source, State
-from vlr_engine.fitting._selection.outlines import MOST_LOST, Outline, filled_in, outlines
+from vlr_engine.fitting._selection.outlines import Outline, filled_in, outlined
 from vlr_engine.fitting._selection.pruning import without_spare_link, without_spare_pieces
 from vlr_engine.model.fitted import Step
 from vlr_engine.model.log_odds import LogOdds
-from vlr_engine.model.pieces import Curve, Piece
+from vlr_engine.model.pieces import Piece
 from vlr_engine.model.structure import Edge
 
 _FIRST_ADAPTATIONS = 3
 _MISSES = 3
+_CHECK = 2
 _CLEAR = 15.0  # on a rough sample, an offer must pay by this much
 _OUTDATED = 0.8  # a sample is drawn anew when the deviance has fallen to this share
 
@@ -44,6 +43,8 @@ class _Bar(NamedTuple):
     allowance: float
     step: int | None = None
     """An interaction's place in the path."""
+    outline: Outline | None = None
+    """If the term is one."""
 
 
 class Selection:
@@ -68,7 +69,6 @@ class Selection:
         self._state: State | None = None
         self._shapes: Source | None = None
         self._bars: dict[Piece | Edge, _Bar] = {}
-        self._outlines: dict[Piece, Outline] = {}
         self._samples = samples
         self._drawn: _Drawn | None = None
 
@@ -115,8 +115,6 @@ class Selection:
     def select(self, sources: Sequence[Source], should_stop: Callable[[], bool]) -> bool:
         """Add the sources' best offer while it pays. False if it was stopped first."""
         rough = True
-        if self.likelihood._rough and self.point.model.curves and not self._drawn:
-            self._outline_bends()
         while not should_stop():
             rough = self._samples and self._sample(rough)
             offer = self._best(sources)
@@ -162,31 +160,23 @@ class Selection:
         model, self.prior = self._filled_in(self.point.model, self.prior)
         return self._last_fit(likelihood, model)
 
+    def _outline(self) -> None:
+        """Go on with outlines of the pieces that have earned their place."""
+        model, prior, found = outlined(self.point, self.prior, self._bars)
+        for outline, lost in found:
+            bar = self._bars.pop(outline.whole)
+            self._bars[outline.piece] = bar._replace(
+                allowance=bar.allowance - lost, outline=outline
+            )
+        if found:
+            self.restart(model, prior)
+
     def _filled_in(self, model: LogOdds, prior: Prior) -> tuple[LogOdds, Prior]:
         """With whole pieces in place of their outlines, from now on."""
-        known = {piece: own for piece, own in self._outlines.items() if piece in model.curves}
-        self._outlines = {}
-        self._bars |= {own.whole: self._bars.pop(piece) for piece, own in known.items()}
+        known = {bar.outline.piece: bar.outline for bar in self._bars.values() if bar.outline}
+        for piece, outline in known.items():
+            self._bars[outline.whole] = self._bars.pop(piece)._replace(outline=None)
         return filled_in(model, prior, known) if known else (model, prior)
-
-    def _outline_bends(self) -> None:
-        posterior, model = Posterior(self.point, self.prior), self.point.model
-        pieces = list(model.curves)
-        for index, whole in enumerate(pieces):
-            places = posterior.of_piece(index)
-            if not isinstance(whole, Curve) or whole not in self._bars or self.prior.signs[places[0]]:
-                continue
-            for outline in outlines(whole):
-                if (lost := posterior.evidence(finer := np.delete(places, outline.weights))) < MOST_LOST:
-                    posterior.remove(finer)
-                    judge, allowance, _ = self._bars.pop(whole)
-                    self._bars[outline.piece] = _Bar(judge, allowance - lost)
-                    pieces[index], self._outlines[outline.piece] = outline.piece, outline
-                    break
-        model = model.with_vector(posterior.mean)
-        weights = model.curve_weights[posterior.kept[1 + len(model.slopes) : model.strength_index(0)]]
-        prior = self.prior.only(posterior.kept)
-        self.restart(prior.confined(replace(model, curves=tuple(pieces), curve_weights=weights)), prior)
 
     def settle(self, likelihood: Likelihood, model: LogOdds, prior: Prior) -> None:
         """Finish again with another model, to which the prior first adapts."""
@@ -198,12 +188,11 @@ class Selection:
 
     def _last_fit(self, likelihood: Likelihood, model: LogOdds) -> Point:
         tolerance = self._judge.last_tolerance(model, likelihood.cases)
-        # On a long table, only the last evaluation need be exact.
-        rough = likelihood._rough and bool(model.links or model.curves)
-        at, self.likelihood = partial(likelihood.at, exact=not rough), likelihood
+        if likelihood._rough and (model.links or model.curves):  # exact steps are then only a check
+            model = maximise(likelihood.at, likelihood.at(model), self.prior, tolerance).model
+            tolerance *= _CHECK
+        at, self.likelihood = partial(likelihood.at, exact=True), likelihood
         self.point, self._converged = _climb(at, at(model), self.prior, tolerance)
-        if rough:
-            self.point = likelihood.at(self.point.model, exact=True)
         return self.point
 
     def _sample(self, rough: bool) -> bool:
@@ -239,8 +228,8 @@ class Selection:
 
     def _drop(self, terms: set[Piece | Edge]) -> None:
         def is_spare(term: Piece | Edge, evidence: float) -> bool:
-            judge, allowance, _ = self._bars[term]
-            return not judge.threshold.met_by(evidence - allowance)
+            bar = self._bars[term]
+            return not bar.judge.threshold.met_by(evidence - bar.allowance)
 
         for prune in (without_spare_pieces, without_spare_link):
             while found := prune(self.state, terms, is_spare):
@@ -282,10 +271,8 @@ class Selection:
             # Once in, its evidence is measured in another way, which must not by itself drop it.
             posterior, place = Posterior(self.point, self.prior), len(model.curves) - 1
             allowance -= max(gain - posterior.evidence(posterior.of_piece(place)), 0)
-        if offer._outline:
-            self._outlines[offer._outline.piece] = offer._outline
         term = model.curves[-1] if offer.pair else model.edges[-1]
-        self._bars[term] = _Bar(self._judge, allowance, len(self.path))
+        self._bars[term] = _Bar(self._judge, allowance, len(self.path), offer._outline)
 
     def _best(self, sources: Sequence[Source]) -> Offer | None:
         offer, state = None, self.state

@@ -6,7 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from vlr_engine.arrays import Floats
-from vlr_engine.model.families.base import ROTATIONS, LogResult, SqlLogs, _Logs, _Results, _WrittenOut
+from vlr_engine.model.families.base import (
+    ROTATIONS,
+    LogResult,
+    SqlLogs,
+    _Logs,
+    _Results,
+    _WrittenOut,
+)
 from vlr_engine.model.sql.expressions import Namer, Sql, expm1, log1p
 
 
