@@ -7,11 +7,14 @@ from sklearn.metrics import roc_auc_score
 
 from vlr_engine import VineLogisticRegression
 from vlr_engine.fitting import fit
+from vlr_engine.fitting._estimation import likelihood, shared_lines
 from vlr_engine.fitting._estimation import subsamples as _focus
 from vlr_engine.fitting._estimation import threads as workers
 from vlr_engine.fitting._estimation.information import Information
 from vlr_engine.fitting._estimation.likelihood import Likelihood
 from vlr_engine.fitting._pairs import screening
+from vlr_engine.fitting._selection import offers, outlines, stepwise
+from vlr_engine.model.pieces import Curve
 from vlr_engine.simulating.paper_models import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::vlr_engine.FitWarning")
@@ -99,3 +102,83 @@ def test_many_idle_columns_neither_flatten_a_steep_slope_nor_get_bends():
     rows[:, 3] = -0.5, 0.5
     assert np.diff(model.decision_function(rows)) == pytest.approx(1.5, abs=0.4)
     assert len(model.model_.log_odds.curves) <= 2
+
+
+@pytest.fixture(scope="module")
+def long_table():
+    """A bend and an interaction that are smooth, so that their outlines are small."""
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(7000, 4))
+    truth = X[:, 0] ** 2 - 1 + np.tanh(X[:, 1]) * (np.cos(1.5 * X[:, 3]) - 0.3)
+    return X, rng.random(7000) < expit(truth)
+
+
+def test_outlines_are_filled_in_for_the_model_and_its_intervals(monkeypatch, long_table):
+    def fitted():
+        return VineLogisticRegression(curves=True, pairs="all").fit(*long_table).model_
+
+    sizes, filled_in = [], stepwise.filled_in
+
+    def watched(model, prior, known):
+        whole, wider = filled_in(model, prior, known)
+        sizes.append((model.size, whole.size))
+        design = np.random.default_rng(0).normal(size=(8, 50))
+        np.testing.assert_allclose(whole.values(design), model.values(design), atol=1e-12)
+        assert wider.penalty(whole.vector) == pytest.approx(prior.penalty(model.vector))
+        return whole, wider
+
+    monkeypatch.setattr(stepwise, "filled_in", watched)
+    ours = fitted()
+    for module in (outlines, offers):
+        monkeypatch.setattr(module, "MOST_LOST", -np.inf)
+    plain, rows = fitted(), long_table[0][:500]
+    ((searched, finished),) = sizes
+    assert searched < finished / 2 and finished == ours.log_odds.size == plain.log_odds.size
+    assert [term.columns for term in ours.interactions] == [(1, 3)]
+    np.testing.assert_allclose(ours.interval(rows), plain.interval(rows), atol=0.02)
+    widths = [np.diff(model.interval(rows)).mean() for model in (ours, plain)]
+    assert widths[0] == pytest.approx(widths[1], rel=0.05)
+
+
+def test_a_shared_jacobian_is_the_plain_one_and_stays_so(monkeypatch):
+    monkeypatch.setattr(shared_lines, "_SHELF_LINES", 12)
+    draw = simulate(4, 600, p=4)
+    X = draw.X.assign(x4=draw.X.x1.abs() + draw.X.x4)
+    fitted = VineLogisticRegression(curves=True, max_trees=1).fit(X, draw.y).model_
+    design = fitted.design(fitted.values(X))
+    first, second = (Curve(j, np.array([0.0, 1.0]), np.array([[0.0, 1.0]])) for j in (0, 1))
+    models = [
+        fitted.log_odds.with_piece(first),
+        fitted.log_odds,
+        fitted.log_odds.with_piece(second),
+    ]
+    rows = Likelihood(design, draw.y.astype(float))
+    for point in [rows.at(model) for model in models]:
+        (block,), (eta, jacobian) = point.blocks, point.model.jacobian(design)
+        assert len(shared_lines.parts_of(block.jacobian)) > 2
+        for found, expected in (
+            (block.eta, eta),
+            (block.jacobian, jacobian),
+            (block.jacobian[2:].T, jacobian[2:].T),
+            (block.jacobian * block.weights @ block.jacobian.T, point.information),
+            (point.model.vector @ block.jacobian, point.model.vector @ jacobian),
+            (point.gradient, jacobian @ (draw.y - expit(eta))),
+        ):
+            np.testing.assert_allclose(found, expected, atol=1e-9)
+
+
+def test_a_link_that_has_hardly_moved_keeps_its_lines_in_the_information(monkeypatch):
+    monkeypatch.setattr(likelihood, "_LARGE_CELLS", 0)
+    draw = simulate(4, 600, p=4)
+    fitted = VineLogisticRegression(curves=True, max_trees=1).fit(draw.X, draw.y).model_
+    model, design = fitted.log_odds, fitted.design(fitted.values(draw.X))
+    rows, vector = Likelihood(design, draw.y.astype(float)), model.vector.copy()
+    before = np.asarray(rows.at(model).blocks[0].jacobian)
+    vector[-4:] += 0.002, 0.002, 0.2, 0.2
+    point = rows.at(model.with_vector(vector))
+    (block,), (eta, exact) = point.blocks, point.model.jacobian(design)
+    used = np.asarray(block.jacobian, dtype=float)
+    assert (used[-4:-2] == before[-4:-2]).all()
+    np.testing.assert_allclose(used[-2:], exact[-2:], atol=1e-4)
+    np.testing.assert_allclose(point.information, used * block.weights @ used.T, atol=1e-3)
+    np.testing.assert_allclose(point.gradient, exact @ (draw.y - expit(eta)), atol=1e-3)

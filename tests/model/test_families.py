@@ -4,6 +4,7 @@ from scipy.special import ndtr, ndtri
 
 from vlr_engine.model.copulas import PairCopula
 from vlr_engine.model.families import FAMILIES
+from vlr_engine.model.families.borrowed import BorrowedFamily
 from vlr_engine.model.scores import Z_LIMIT, Scores
 
 SHAPES = [(name, rotation) for name, family in FAMILIES.items() for rotation in family.rotations]
@@ -69,3 +70,42 @@ def test_strength_is_invertible_and_near_kendalls_tau(name):
         assert copula.strength == pytest.approx(strength)
         assert copula.parameter_slope == pytest.approx(numeric, rel=1e-6)
         assert copula.kendall_tau == pytest.approx(np.tanh(strength), abs=0.04)
+
+
+@pytest.mark.parametrize(("name", "rotation"), SHAPES)
+def test_values_without_slopes_are_the_same_numbers(name, rotation):
+    a, b = np.random.default_rng(2).normal(0, 2, (2, 200))
+    copula = PairCopula.from_strength(name, rotation, 0.5)
+    kernel = copula.kernel(Scores(a), Scores(b), BOTH)
+    density, conditionals = copula._values(Scores(a), Scores(b), BOTH)
+    assert (density == kernel.log_density).all()
+    for ours, (theirs, _) in zip(conditionals, kernel.conditionals, strict=True):
+        assert (ours.z == theirs.z).all()
+
+
+@pytest.mark.parametrize(("name", "rotation"), SHAPES)
+def test_single_precision_follows_double_out_to_the_corners(name, rotation):
+    # Far out, the library's own formulas lose their digits.
+    reach = 3 if isinstance(FAMILIES[name], BorrowedFamily) else 1.05 * Z_LIMIT
+    a, b = np.random.default_rng(3).uniform(-reach, reach, (2, 2000)).astype("f4")
+    low, high = PairCopula.from_strength(name, rotation, 0.3).strength_bounds
+    for strength in (low, 1e-4, 1.1e-3, 0.05, 0.4, 0.77, 0.86, 1.2, high):
+        copula = PairCopula.from_strength(name, rotation, strength)
+        single, double = (
+            copula.kernel(Scores(a.astype(own)), Scores(b.astype(own)), BOTH)
+            for own in ("f4", "f8")
+        )
+        np.testing.assert_allclose(single.log_density, double.log_density, rtol=1e-4, atol=2e-3)
+        np.testing.assert_allclose(
+            single.slopes.parameter, double.slopes.parameter, rtol=0.01, atol=0.01
+        )
+        for (ours, slopes), (theirs, exact) in zip(
+            single.conditionals, double.conditionals, strict=True
+        ):
+            np.testing.assert_allclose(ours.z, theirs.z, atol=1e-3)
+            inside = np.abs(theirs.z) < min(reach, Z_LIMIT - 0.01)
+            for found, expected in zip(slopes, exact, strict=True):
+                found, expected = (
+                    np.broadcast_to(own, a.shape)[inside] for own in (found, expected)
+                )
+                np.testing.assert_allclose(found, expected, rtol=0.05, atol=0.02)

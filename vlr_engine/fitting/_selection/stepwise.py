@@ -189,7 +189,10 @@ class Selection:
     def _last_fit(self, likelihood: Likelihood, model: LogOdds) -> Point:
         tolerance = self._judge.last_tolerance(model, likelihood.cases)
         if likelihood._rough and (model.links or model.curves):  # exact steps are then only a check
-            model = maximise(likelihood.at, likelihood.at(model), self.prior, tolerance).model
+            point = likelihood.at(model)
+            if model.curves:  # their priors have so far suited their outlines
+                self.prior = self.prior.adapted(point, 2)
+            model = maximise(likelihood.at, point, self.prior, tolerance).model
             tolerance *= _CHECK
         at, self.likelihood = partial(likelihood.at, exact=True), likelihood
         self.point, self._converged = _climb(at, at(model), self.prior, tolerance)
