@@ -18,7 +18,7 @@ from vlr_engine.model.fitted import FARTHEST
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.margins import MARGINS, Normal
 from vlr_engine.model.pieces import Curve, FreePair, Lookup, Piece
-from vlr_engine.model.scores import Scores
+from vlr_engine.model.scores import _Score
 from vlr_engine.tables._values.single_precision import twins_of
 from vlr_engine.tables.columns import Column
 from vlr_engine.tables.encoder import Encoder
@@ -81,14 +81,14 @@ class OneRow:
         return float(eta)
 
     def _log_densities(self, design: list[float], label: int) -> list[Any]:
-        scores = {argument: Scores(z(design)) for argument, z in self._margins[label].items()}
+        scores: dict[Any, Any] = {
+            argument: _Score(z(design)) for argument, z in self._margins[label].items()
+        }
         found = []
         for kernel, copula, (first, second), results in self._links[label]:
             density, conditionals = kernel(scores[first], scores[second], *copula)  # type: ignore[arg-type]
             found.append(density)
-            for result, conditional in zip(results, conditionals, strict=True):
-                if conditional:
-                    scores[result] = conditional
+            scores[results[0]], scores[results[1]] = conditionals
         return found
 
 

@@ -5,7 +5,7 @@ read from tables of its values instead: twice as fast on a block of rows, and ri
 Scores in single precision, which serve to search a long table, stay so and are right to 1e-5.
 """
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri, ndtri_exp
@@ -30,18 +30,12 @@ class _Table:
         self._square = curvature * width**2 / 2
         self._linear = slope * width - self._square
         self._constant = value - self._linear / 2 - self._square / 4
+        self._cells = memoryview(self._constant), memoryview(self._linear), memoryview(self._square)
         ends = np.append(self._constant[::_MERGED], value[-1] + slope[-1] * width / 2)
         self._starts, self._rises = ends[:-1].astype("f4"), np.diff(ends).astype("f4")
 
     def __call__(self, x: Floats) -> tuple[Floats, Floats]:
         """The value and the derivative."""
-        if isinstance(x, float):  # one row
-            place = (float(x) - self._start) * self._per_unit
-            cell = int(place)
-            place -= cell
-            bend = self._square.item(cell) * place
-            slope = self._linear.item(cell) + bend
-            return place * slope + self._constant.item(cell), (slope + bend) * self._per_unit
         if x.dtype == np.float32:
             return self._by_chords(x)
         place = (x - self._start) * self._per_unit
@@ -56,6 +50,14 @@ class _Table:
         slope += bend
         slope *= self._per_unit
         return place, slope
+
+    def at(self, x: float) -> float:
+        """The very same value, for one number."""
+        constant, linear, square = self._cells
+        place = (x - self._start) * self._per_unit
+        cell = int(place)
+        place -= cell
+        return place * (linear[cell] + square[cell] * place) + constant[cell]
 
     def _by_chords(self, x: Floats) -> tuple[Floats, Floats]:
         place = x - self._start
@@ -125,9 +127,51 @@ class Scores:
         return self._tails[upper]
 
 
+class _Score:
+    """One row's `Scores` in plain floats, with zero for every slope. Each form of it is worked out
+    when first asked for."""
+
+    __slots__ = ("_logs", "_z")
+
+    def __init__(self, z: float) -> None:
+        self._z: float | None = -Z_LIMIT if z < -Z_LIMIT else Z_LIMIT if z > Z_LIMIT else z
+        self._logs: list[Any] = [None, None]
+
+    @classmethod
+    def from_tail(cls, log_u: float, upper: bool) -> tuple[Self, float]:
+        score, (low, high), log_u = cls.__new__(cls), _LOG_U_LIMITS, float(log_u)
+        log_u = low if log_u < low else high if log_u > high else log_u
+        score._z, score._logs = None, [None, log_u] if upper else [log_u, None]
+        return score, 0.0
+
+    @property
+    def z(self) -> float:
+        if self._z is None:
+            lower, upper = self._logs
+            z = _Z_OF_W.at(float(np.log(-(upper or lower))))
+            self._z = -z if upper else z
+        return self._z
+
+    def tail(self, upper: bool) -> tuple[float, float]:
+        if (log_u := self._logs[upper]) is None:
+            log_u = self._logs[upper] = _LOG_U_OF_Z.at(-self.z if upper else self.z)
+        return log_u, 0.0
+
+    def as_array(self) -> Scores:
+        scores, known = Scores(np.array([self.z])), zip((False, True), self._logs, strict=True)
+        scores._tails = {upper: (np.array([log]), np.zeros(1)) for upper, log in known if log}
+        return scores
+
+    @classmethod
+    def of(cls, scores: Scores) -> Self:
+        score = cls(0.0)
+        score._z = scores.z.item()
+        for upper, (log_u, _) in scores._tails.items():
+            score._logs[upper] = log_u.item()
+        return score
+
+
 def _clipped(x: Floats, low: float, high: float) -> tuple[Floats, Floats | None]:
-    if isinstance(x, float):  # one row, whose slopes nobody asks for
-        return (low if x < low else high if x > high else float(x)), None
     if not x.size or (low < x.min() and x.max() < high):
         return x, None
     return np.clip(x, low, high), ((low < x) & (x < high)).astype(x.dtype)

@@ -9,7 +9,7 @@ import numpy as np
 import pyvinecopulib as pv
 
 from vlr_engine.arrays import Bools, Floats
-from vlr_engine.model.scores import Scores
+from vlr_engine.model.scores import Scores, _Score
 from vlr_engine.model.sql.expressions import Namer, Sql
 from vlr_engine.model.sql.scores import SqlScores
 
@@ -83,6 +83,9 @@ class Family(ABC):
         self, a: Scores, b: Scores, parameter: float, rotation: int, wanted: tuple[bool, bool]
     ) -> _Values:
         """The same numbers as `kernel` has, for less work where a family can spare it."""
+        if isinstance(a, _Score) and isinstance(b, _Score):
+            density, found = self._values(a.as_array(), b.as_array(), parameter, rotation, wanted)
+            return density.item(), [own and _Score.of(own) for own in found]
         log_density, _, conditionals = self.kernel(a, b, parameter, rotation, wanted)
         return log_density, [own and own[0] for own in conditionals]
 
@@ -125,7 +128,7 @@ class LogScaleFamily(Family):
     def sql(
         self, a: SqlScores, b: SqlScores, parameter: float, rotation: int, name: Namer
     ) -> SqlKernel:
-        flips = _flips(rotation)
+        flips = _FLIPS[rotation]
         u, v = (SqlLogs(s.tail(f), s.tail(not f)) for s, f in zip((a, b), flips, strict=True))
         density, first, second = self.unrotated_sql(u, v, parameter, name)
         return (
@@ -137,7 +140,7 @@ class LogScaleFamily(Family):
     def kernel(
         self, a: Scores, b: Scores, parameter: float, rotation: int, wanted: tuple[bool, bool]
     ) -> Kernel:
-        flips = _flips(rotation)
+        flips = _FLIPS[rotation]
         (log_u, u_slope), (log_v, v_slope) = a.tail(flips[0]), b.tail(flips[1])
         density, *h_functions = self.unrotated(*self._safe(log_u, log_v, parameter), wanted)
 
@@ -180,15 +183,14 @@ class _WrittenOut(LogScaleFamily):
     def _values(
         self, a: Scores, b: Scores, parameter: float, rotation: int, wanted: tuple[bool, bool]
     ) -> _Values:
-        flip_a, flip_b = _flips(rotation)
+        flip_a, flip_b = _FLIPS[rotation]
         arguments = self._safe(a.tail(flip_a)[0], b.tail(flip_b)[0], parameter)
         density, first, second = self._logs(*arguments, wanted)[0]
         return density, [
-            None if first is None else Scores.from_tail(first, flip_a)[0],
-            None if second is None else Scores.from_tail(second, flip_b)[0],
+            None if first is None else a.from_tail(first, flip_a)[0],
+            None if second is None else a.from_tail(second, flip_b)[0],
         ]
 
 
-def _flips(rotation: int) -> tuple[bool, bool]:
-    """Whether the rotation takes 1 − u for u, and 1 − v for v."""
-    return rotation in (90, 180), rotation in (180, 270)
+_FLIPS = {0: (False, False), 90: (True, False), 180: (True, True), 270: (False, True)}
+"""Whether each rotation takes 1 − u for u, and 1 − v for v."""

@@ -16,9 +16,6 @@ class BorrowedFamily(LogScaleFamily):
     def unrotated(
         self, log_u: Floats, log_v: Floats, parameter: float, wanted: tuple[bool, bool]
     ) -> tuple[LogResult, LogResult | None, LogResult | None]:
-        if isinstance(log_u, float):  # one row
-            found = self.unrotated(np.array([log_u]), np.array([log_v]), parameter, wanted)
-            return tuple(own and tuple(part.item() for part in own) for own in found)
         bicop = self.bicop(parameter)
         points = np.exp(np.stack([log_u, log_v])).T
 

@@ -46,8 +46,8 @@ class Gaussian(Family):
         rho, root = parameter, math.sqrt(1 - parameter * parameter)
         a_given_b, log_density = _density(a.z, b.z, rho, root)
         return log_density, [
-            Scores(a_given_b) if wanted[0] else None,
-            Scores((b.z - rho * a.z) / root) if wanted[1] else None,
+            type(a)(a_given_b) if wanted[0] else None,
+            type(a)((b.z - rho * a.z) / root) if wanted[1] else None,
         ]
 
     def sql(
