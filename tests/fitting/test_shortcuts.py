@@ -182,3 +182,10 @@ def test_a_link_that_has_hardly_moved_keeps_its_lines_in_the_information(monkeyp
     np.testing.assert_allclose(used[-2:], exact[-2:], atol=1e-4)
     np.testing.assert_allclose(point.information, used * block.weights @ used.T, atol=1e-3)
     np.testing.assert_allclose(point.gradient, exact @ (draw.y - expit(eta)), atol=1e-3)
+
+
+def test_heavy_weights_do_not_buy_a_step_for_every_row():
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(400, 2)), rng.random(400) < 0.5
+    model = VineLogisticRegression(curves=True, max_trees=0).fit(X, y, np.full(400, 5000))
+    assert 10 < len(model.model_.log_odds.curves) <= 22

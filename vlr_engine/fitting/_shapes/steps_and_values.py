@@ -1,5 +1,6 @@
 """Offer what a smooth curve misses in one column: a step, or an effect for single values."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -20,6 +21,7 @@ _MOST_SPIKES = 100
 _FEWEST_ROWS = 5  # on a spike, or to either side of a step
 _FEWEST_VALUES = 3
 _MOST_COLUMNS = 100
+_MOST_OFFERS = 10  # for a column; under heavy weights every row would earn a step of its own
 
 
 class _Lead(NamedTuple):
@@ -163,6 +165,7 @@ class ColumnShapes(Source):
         self._histograms = {histogram.column: histogram for histogram in usable}
         self._shapes: dict[int, _Shapes] = {}
         self._closed: set[tuple[int, str]] = set()
+        self._offers: Counter[int] = Counter()
 
     def best(self, state: State, rival: Offer | None = None) -> Offer | None:
         """The best offer that seems to pay. Each is made once."""
@@ -171,6 +174,8 @@ class ColumnShapes(Source):
         weights = np.concatenate([block.weights for block in blocks])
         leads = []
         for column, histogram in self._histograms.items():
+            if self._offers[column] == _MOST_OFFERS:
+                continue
             histogram.follow(state.likelihood)
             if column not in self._shapes:
                 self._shapes[column] = _Shapes(histogram, state, weights)
@@ -185,6 +190,7 @@ class ColumnShapes(Source):
                 self._closed.add((column, lead.name))
             if pays:
                 del self._shapes[column]
+                self._offers[column] += 1
                 self._last = column, lead.name
                 return quote.offer(state, lead.cost, lead.rivals + 1)
         return rival
