@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 from pyarrow import csv
 from sklearn.ensemble import HistGradientBoostingClassifier
 
-from benchmarks import peers
+from benchmarks import hard_tables, peers
 from benchmarks.markdown import print_table
 from benchmarks.public_tables import TABLES, splits
 from vlr_engine import VineLogisticRegression
@@ -80,6 +80,9 @@ def cases(folder: Path | None) -> Iterator[tuple]:
     for form, X in (("a DataFrame", draw.X), ("an array", draw.X.to_numpy())):
         yield f"Model 4, the paper's, {form}", VineLogisticRegression(), X, draw.y
         yield f"Model 4, flexible, {form}", flexible(), X, draw.y
+    X, y = hard_tables.rich_vine()
+    yield "A rich vine, a DataFrame", VineLogisticRegression(), X, y
+    yield "A rich vine, an array", VineLogisticRegression(), X.to_numpy(), y
     yield "Loan book", flexible(), book.drop(columns="Outcome"), book["Outcome"]
     for name in TABLES if folder else ():
         X, _, y, _ = next(splits(folder, name))
