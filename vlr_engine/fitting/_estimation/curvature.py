@@ -151,11 +151,16 @@ def _firm(block: Floats) -> Floats:
 
 def inverse(matrix: Floats) -> Floats:
     """The inverse of a symmetric matrix that is positive definite but for rounding, by Cholesky."""
-    return _inverse_from(_padded_factor(matrix, np.zeros(len(matrix)))) if matrix.size else matrix
+    return _inverse_with(matrix, np.zeros(len(matrix))) if matrix.size else matrix
 
 
-def _inverse_from(factor: Floats) -> Floats:
-    upper = lapack.dpotri(factor)[0]
+def _inverse_with(matrix: Floats, added: Floats) -> Floats:
+    """Of matrix + diag(added)."""
+    return _inverse_from(_padded_factor(matrix, added), spent=True)
+
+
+def _inverse_from(factor: Floats, spent: bool = False) -> Floats:
+    upper = lapack.dpotri(factor, overwrite_c=spent)[0]
     whole = np.add(upper, upper.T, order="C")
     np.fill_diagonal(whole, upper.diagonal())
     return whole

@@ -13,7 +13,8 @@ from typing import Self
 import numpy as np
 
 from vlr_engine.arrays import Bools, Floats, Ints
-from vlr_engine.fitting._estimation.curvature import Curvature, inverse
+from vlr_engine.fitting._estimation.curvature import Curvature, _inverse_with
+from vlr_engine.fitting._estimation.curvature import inverse as inverse
 from vlr_engine.fitting._estimation.point import Point
 from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Curve, Piece
@@ -146,7 +147,7 @@ class Prior:
         that has heavy tails, is centred by these same rows, and takes the families as known."""
         diagonal, copulas = self.diagonal(point.model.vector), self.groups == _COPULAS
         diagonal[copulas] = np.minimum(diagonal[copulas], _CREDIT * self.precisions[_COPULAS])
-        return inverse(point.information + np.diag(diagonal))
+        return _inverse_with(point.information, diagonal)
 
     def with_link(self, centres: tuple[float, float]) -> Self:
         return self._inserted(len(self.groups), np.array(centres), _COPULAS)

@@ -15,12 +15,14 @@ from vlr_engine.fitting._estimation.likelihood import Likelihood, Point
 from vlr_engine.fitting._estimation.prior import Prior
 from vlr_engine.fitting._estimation.quadratic_expansion import Expansion
 from vlr_engine.fitting._estimation.threads import for_each_class, in_parallel
+from vlr_engine.model.fitted import row_blocks
 from vlr_engine.model.structure import Argument, Edge
 
 _MOST_PRICED, _FEWEST_PRICED = 48, 5
 _PRICING_BUDGET = 5_000_000  # candidates times cells of the Jacobian
 _SHORTEST_STEP = 0.4
 _BATCH_CELLS = 300_000  # candidates times rows
+_BAND = 100  # arguments
 _STALE = 0.8  # a Gram matrix is forgotten when the rows' weights have changed by this factor
 _MOST_TWIN_CORRELATION = 0.9995
 _TIED = 1.5  # in standard errors: among independent columns, no pair may rank first by luck
@@ -173,32 +175,46 @@ def rough_gains(point: Point, scores: list[Floats]) -> Floats:
     They allow for the intercept alone, so they only decide which pairs are priced properly.
     """
 
-    def moments(index: int) -> Floats:
+    def powers(index: int) -> tuple[Floats, ...]:
         block, z = point.blocks[index], scores[index].mean(axis=0)
         squares, weighted = z * z, z * block.weights.astype(z.dtype)
-        weighted_squares = weighted * z
+        return z, squares, z * block.residuals.astype(z.dtype), weighted, weighted * z
+
+    blocks = list(in_parallel(powers, range(len(scores))))
+    total = sum(block.weights.sum() for block in point.blocks) + 1e-12
+    own = np.sum(
+        [[np.vecdot(r, z), np.vecdot(w, z), np.vecdot(wz, zz)] for z, zz, r, w, wz in blocks],
+        axis=0,
+        dtype=float,
+    )
+
+    def moments(band: slice, onward: slice, block: tuple[Floats, ...]) -> Floats:
+        z, squares, scored, weighted, weighted_squares = block
+        cubes = (weighted_squares[band] * z[band]) @ z[onward].T
         return np.array(
             [
-                (z * block.residuals.astype(z.dtype)) @ z.T,
-                weighted @ z.T,
-                weighted_squares @ squares.T,
-                (weighted_squares * z) @ z.T,
+                scored[band] @ z[onward].T,
+                weighted[band] @ z[onward].T,
+                weighted_squares[band] @ squares[onward].T,
+                cubes + z[band] @ (weighted_squares[onward] * z[onward]).T,
             ]
         )
 
-    parts = list(in_parallel(moments, range(len(scores))))
-    score, mean, fourth, third = np.sum(parts, axis=0, dtype=float)
-    total = sum(block.weights.sum() for block in point.blocks) + 1e-12
-
-    def paired(matrix: Floats) -> Floats:
-        return matrix.diagonal()[:, None] + matrix.diagonal()
-
-    product_variance = fourth - mean**2 / total + 1e-9
-    covariance = third + third.T - paired(mean) * mean / total
-    slope = covariance / product_variance
-    square_variance = paired(fourth) + 2 * fourth - paired(mean) ** 2 / total - slope * covariance
-    square_gain = (paired(score) - slope * score) ** 2 / (np.abs(square_variance) + 1e-9)
-    return (score**2 / product_variance + square_gain) / 2
+    # Band by band above the diagonal, or a wide table would need a dozen square arrays.
+    gains = np.empty((own.shape[1],) * 2)
+    for band in row_blocks(len(gains), _BAND):
+        onward = slice(band.start, None)
+        parts = list(in_parallel(partial(moments, band, onward), blocks))
+        score, mean, fourth, third = np.sum(parts, axis=0, dtype=float)
+        scores_alone, means, fourths = own[:, band, None] + own[:, None, onward]
+        product_variance = fourth - mean**2 / total + 1e-9
+        covariance = third - means * mean / total
+        slope = covariance / product_variance
+        square_variance = fourths + 2 * fourth - means**2 / total - slope * covariance
+        square_gain = (scores_alone - slope * score) ** 2 / (np.abs(square_variance) + 1e-9)
+        found = (score**2 / product_variance + square_gain) / 2
+        gains[onward, band], gains[band, onward] = found.T, found
+    return gains
 
 
 def _within_class_correlations(
