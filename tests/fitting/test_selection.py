@@ -207,3 +207,10 @@ def test_a_fit_that_runs_out_of_steps_says_so(monkeypatch):
     assert not any("converge" in text for text in fit(draw, shrinkage=0).training.warnings)
     monkeypatch.setattr(_search, "_climb", partial(optimiser._climb, most_steps=1))
     assert any("did not converge" in text for text in fit(draw, shrinkage=0).training.warnings)
+
+
+def test_idle_columns_do_not_let_chance_edges_follow_the_true_ones():
+    draw = simulate(3, 500, seed=0)
+    X = np.column_stack([draw.X, np.random.default_rng(0).normal(size=(500, 92))])
+    edges = VineLogisticRegression().fit(X, draw.y).model_.log_odds.edges
+    assert len(edges) >= 2 and all(max(edge.variables) < 8 for edge in edges)

@@ -9,11 +9,12 @@ from vlr_engine.fitting._estimation.likelihood import Point
 from vlr_engine.fitting._estimation.optimiser import scoring_step
 from vlr_engine.fitting._pairs.screening import Lead, Screen
 from vlr_engine.fitting._pairs.trials import Trial, Trials
-from vlr_engine.fitting._selection.costs import COPULA, FURTHER_COPULA
+from vlr_engine.fitting._selection.costs import COPULA, FEW_COLUMNS, FURTHER_COPULA
 from vlr_engine.fitting._selection.offers import Offer, Source, State
 from vlr_engine.model.pieces import FreePair
 from vlr_engine.model.settings import Settings, Shape
 from vlr_engine.model.structure import Edge, candidates
+from vlr_engine.tables.kinds import COPULA_KINDS
 
 
 class CopulaEdges(Source):
@@ -58,8 +59,11 @@ class CopulaEdges(Source):
 
     def allowance(self, state: State, rivals: int) -> float:
         """What an edge with this many rivals must gain beyond τ."""
-        taken = len(state.point.model.links)
-        return state.judge.allowance((self._further if taken else COPULA).among(rivals, taken))
+        model = state.point.model
+        cost, taken = self._further if model.links else COPULA, len(model.links)
+        numbers = sum(kind in COPULA_KINDS for kind in model.margins.kinds)
+        cost = cost._replace(most=cost.most * max(numbers / FEW_COLUMNS, 1))
+        return state.judge.allowance(cost.among(rivals, taken))
 
     def _allowance_of(self, state: State, lead: Lead, candidates: int) -> float:
         # A vine's edges tend to join its most dependent pairs, so those have fewer rivals.
