@@ -25,7 +25,9 @@ from vlr_engine.fitting._selection.acceptance import PenalisedFit
 from vlr_engine.fitting._selection.costs import BEND, SHAPE
 from vlr_engine.fitting._selection.eligibility import Limits, _copula_candidates
 from vlr_engine.fitting._selection.from_settings import Search
+from vlr_engine.fitting._selection.interactions import _add_selected
 from vlr_engine.fitting._selection.offers import State
+from vlr_engine.fitting._selection.stages import Work
 from vlr_engine.fitting._training_summary import _centred_terms
 from vlr_engine.fitting.diagnostics import _rarity_warnings, _separation_warnings
 from vlr_engine.model.copulas import Link
@@ -161,6 +163,14 @@ class _Search(Search):
     def drop_spare_terms(self) -> None:
         """Drop the shapes and, among rival kinds, the interactions that later terms made spare."""
         self.drop_spare(self._plan.either_kind and not self.settings.validation_fraction)
+
+
+def add_selected(
+    search: Search, cases: TrainingRows, limits: Limits, should_stop: Callable[[], bool]
+) -> tuple[bool, list[str]]:
+    """Whether the selection ran to its end, and notes on what it passed over."""
+    work = Work(search.settings, search, cases, limits, search.likelihood)
+    return _add_selected(work, search._plan, should_stop), work.notes
 
 
 class _Likelihood(Likelihood):

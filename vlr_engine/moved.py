@@ -115,6 +115,7 @@ _ENGINE_RETIRED = {
         "interacting_features",
     ],
     "fitting._selection.from_settings": ["Search.drop_bends", "Search.drop_spare_terms"],
+    "fitting._selection.interactions": ["add_selected"],
     "fitting._selection.offers": ["State.unexplained"],
     "fitting._shapes.bends": ["without_unsupported_curves"],
     "fitting._shapes.steps_and_values": ["NEEDED"],

@@ -1,6 +1,8 @@
 """Large categories are fitted sparsely. The dense fit of the same rows is the truth."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -77,7 +79,24 @@ def test_a_large_category_competes_for_a_budget(shops):
 
 
 def test_a_table_too_large_for_the_memory_is_refused_with_the_remedy(shops, monkeypatch):
-    assert _memory.memory_limit() > 1e8
-    monkeypatch.setattr(_memory, "memory_limit", lambda: 1e5)
+    assert _memory.memory_left() > 1e8
+    monkeypatch.setattr(_memory, "memory_left", lambda: 1e5)
     with pytest.raises(InputError, match=r"3,000 rows by 5 columns needs about .* a sample"):
         VineLogisticRegression().fit(*shops)
+
+
+_UNDER_A_LIMIT = """
+import resource
+import numpy as np
+from vlr_engine import VineLogisticRegression
+X = np.random.default_rng(0).normal(size=(20_000, 300))
+mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (mapped + 400_000_000, resource.RLIM_INFINITY))
+VineLogisticRegression().fit(X, X[:, 0] * X[:, 1] > 0.3)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_table_that_fits_but_whose_search_would_not_is_refused_under_a_real_limit():
+    done = subprocess.run([sys.executable, "-c", _UNDER_A_LIMIT], capture_output=True, text=True)
+    assert "InputError: A fit of 20,000 rows by 300 columns needs about 0.5 GB" in done.stderr

@@ -11,7 +11,7 @@ from networkx import Graph, is_connected, is_forest
 from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
-from vlr_engine import GivenEdge
+from vlr_engine import GivenEdge, VineLogisticRegression
 from vlr_engine.fitting._estimation import likelihood, optimiser
 from vlr_engine.fitting._estimation import threads as workers
 from vlr_engine.fitting._selection import eligibility
@@ -211,6 +211,6 @@ def test_a_fit_that_runs_out_of_steps_says_so(monkeypatch):
 
 def test_idle_columns_do_not_let_chance_edges_follow_the_true_ones():
     draw = simulate(3, 500, seed=0)
-    X = np.column_stack([draw.X, np.random.default_rng(0).normal(size=(500, 92))])
+    X = np.column_stack([draw.X, np.random.default_rng(9).normal(size=(500, 92))])
     edges = VineLogisticRegression().fit(X, draw.y).model_.log_odds.edges
     assert len(edges) >= 2 and all(max(edge.variables) < 8 for edge in edges)

@@ -25,7 +25,7 @@ from vlr_engine.fitting._estimation.training_rows import TrainingRows
 from vlr_engine.fitting._pairs.within_class import kendall_taus
 from vlr_engine.fitting._selection.eligibility import Limits
 from vlr_engine.fitting._selection.from_settings import Search
-from vlr_engine.fitting._selection.interactions import add_given, add_selected
+from vlr_engine.fitting._selection.interactions import _add_selected, add_given
 from vlr_engine.fitting._selection.plan import Plan
 from vlr_engine.fitting._selection.stages import Work
 from vlr_engine.fitting._training_summary import portrayed
@@ -181,8 +181,7 @@ def _searched(
     for stage in plan.shapes:
         stage(work)
     add_given(search, cases, limits)
-    finished, notes = add_selected(search, cases, limits, should_stop)
-    work.notes += notes
+    finished = _add_selected(work, plan, should_stop)
     for stage in (*(plan.families if finished else ()), *plan.clean_up):
         stage(work)
     search.finish(work.everything)

@@ -12,6 +12,7 @@ from vlr_engine.fitting._selection.eligibility import (
     imposed_edges,
 )
 from vlr_engine.fitting._selection.from_settings import Search
+from vlr_engine.fitting._selection.plan import Plan
 from vlr_engine.fitting._selection.stages import Work
 from vlr_engine.model.settings import GivenEdge
 from vlr_engine.model.structure import Edge, refusal
@@ -47,10 +48,6 @@ def _add_either_kind(search: Search, cases: TrainingRows, given: GivenEdge) -> N
     search.accept(offer)
 
 
-def add_selected(
-    search: Search, cases: TrainingRows, limits: Limits, should_stop: Callable[[], bool]
-) -> tuple[bool, list[str]]:
-    """Whether the selection ran to its end, and notes on what it passed over."""
-    work, plan = Work(search.settings, search, cases, limits, search.likelihood), search._plan
-    rounds = plan.rounds(work, plan.edges)
-    return all(search.select(sources, should_stop) for sources in rounds), work.notes
+def _add_selected(work: Work, plan: Plan, should_stop: Callable[[], bool]) -> bool:
+    """Whether the selection ran to its end."""
+    return all(work.search.select(own, should_stop) for own in plan.rounds(work, plan.edges))

@@ -123,12 +123,13 @@ class Selection:
             elif offer is None:
                 return True
             elif not self._decide(offer):
-                if len(sources) == 1:
+                rivals = len(sources) > 1
+                # Among rival kinds, or on a sample, one let-down says little of the rest.
+                if not ((rivals or self._samples) and self.threshold.met_by(offer.net)):
+                    if rivals:
+                        self._look_beyond(offer, sources)
                     return True
-                if not self.threshold.met_by(offer.net):
-                    self._look_beyond(offer, sources)
-                    return True
-                for source in sources:  # among rival kinds, one let-down says little of the rest
+                for source in sources:
                     source.pass_over(offer)
         return False
 
