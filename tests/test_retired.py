@@ -12,6 +12,7 @@ from vlr_engine import VineLogisticRegression, moved
 from vlr_engine.explaining.contributions import link_contributions
 from vlr_engine.explaining.dummies import DummySet, dummy_sets
 from vlr_engine.explaining.importance import link_importances
+from vlr_engine.fitting._estimation.training_rows import TrainingRows
 from vlr_engine.fitting.adjusted import adjusted_moments
 from vlr_engine.fitting.bends import without_unsupported_curves
 from vlr_engine.fitting.copula_edges import joined_columns
@@ -21,6 +22,7 @@ from vlr_engine.fitting.likelihood import Likelihood
 from vlr_engine.fitting.portrait import data_taus, term_moments
 from vlr_engine.fitting.screening import screen
 from vlr_engine.fitting.selection import Search
+from vlr_engine.fitting.structuring import add_selected
 from vlr_engine.model.settings import Settings
 from vlr_engine.model.structure import Edge
 from vlr_engine.tables.audit import giveaway_warning
@@ -70,6 +72,12 @@ def test_those_that_take_part_in_a_fit(fitted):
     products = np.array([[design[0] * design[2]], [design[0] * design[1]]])
     chance, real = adjusted_moments(point, prior, lambda block: products, 4)[0].ravel()
     assert real > 5 * abs(chance)
+    cases = TrainingRows.of(model.encoder, X.copy(), y)
+    assert add_selected(search, cases, Limits(model.encoder, settings), lambda: False) == (True, [])
+    found = search.point.model
+    class0, class1 = (likelihood.vine(found, 0, label, [0]).kernels[0] for label in (0, 1))
+    g = class1.log_density - class0.log_density
+    assert found.edges[0] == Edge(0, 1) and (g == found.link_values(design, [0])[0]).all()
 
 
 def test_a_moved_module_and_a_renamed_class_are_found_in_every_way():

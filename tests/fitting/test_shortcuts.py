@@ -13,7 +13,7 @@ from vlr_engine.fitting._estimation import threads as workers
 from vlr_engine.fitting._estimation.information import Information
 from vlr_engine.fitting._estimation.likelihood import Likelihood
 from vlr_engine.fitting._pairs import screening
-from vlr_engine.fitting._selection import offers, outlines, stepwise
+from vlr_engine.fitting._selection import offers, outlines, stages, stepwise
 from vlr_engine.model.pieces import Curve
 from vlr_engine.simulating.paper_models import simulate
 
@@ -30,11 +30,11 @@ def test_updated_information_is_that_of_the_weights_it_returns():
     reused = 0
     for scale in (1, 1.01, 0.99, 1.02):
         moved = one_link.with_vector(scale * one_link.vector)
-        weights = weights * np.exp(rng.normal(0, 0.2, 600))
+        weights = weights * np.exp(rng.normal(0, 0.1, 600))
         jacobian = moved.jacobian(design)[1]
         matrix, used = information.updated(moved, jacobian, weights)
         np.testing.assert_allclose(matrix, (jacobian * used) @ jacobian.T, atol=1e-9)
-        np.testing.assert_allclose(weights, used, rtol=0.5, atol=0.01)
+        np.testing.assert_allclose(used, weights, rtol=0.3)
         reused += (used != weights).any()
     assert reused == 3
 
@@ -128,6 +128,7 @@ def test_outlines_are_filled_in_for_the_model_and_its_intervals(monkeypatch, lon
         return whole, wider
 
     monkeypatch.setattr(stepwise, "filled_in", watched)
+    monkeypatch.setattr(stages, "_MANY_PARAMETERS", 0)
     ours = fitted()
     for module in (outlines, offers):
         monkeypatch.setattr(module, "MOST_LOST", -np.inf)

@@ -15,7 +15,7 @@ from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.structure import Edge
 
 # A row is stale when its weight has moved by these shares of its own and of the mean.
-_STALE, _SLIGHT = 0.5, 0.05
+_STALE, _ROUGHLY_STALE = (0.2, 0.01), (0.5, 0.05)
 _MOST_REDONE = 0.25  # of the rows; more are quicker done afresh
 _MOVED = 0.1  # a link's line is stale when it has moved by this share of its length
 _FEWEST_REUSED = 0.6  # of the lines
@@ -30,8 +30,11 @@ class Information:
         self._weights: Floats = np.zeros(0)
         self._matrix: Floats = np.zeros((0, 0))
 
-    def updated(self, model: LogOdds, jacobian: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """JᵀWJ for this model, and the diagonal of W that it was made with: near `weights`.
+    def updated(
+        self, model: LogOdds, jacobian: Floats, weights: Floats, rough: bool = False
+    ) -> tuple[Floats, Floats]:
+        """JᵀWJ for this model, and the diagonal of W that it was made with: `weights` within a
+        fifth or, if `rough`, a half.
 
         In a `Stacked` Jacobian, links' lines that have hardly moved are set back to those used.
         """
@@ -45,7 +48,7 @@ class Information:
         for key in runs.keys() & self._runs.keys():
             before[runs[key]] = np.arange(self._runs[key].start, self._runs[key].stop)
         self._runs, new = runs, before < 0
-        stale = self._stale(weights) if new.mean() < 1 - _FEWEST_REUSED else None
+        stale = self._stale(weights, rough) if new.mean() < 1 - _FEWEST_REUSED else None
         if stale is None:
             self._weights, self._matrix = weights, weighted_products(None, weights, jacobian)
         else:
@@ -69,9 +72,10 @@ class Information:
                 self._runs.pop(edge, None)
         self._links = links
 
-    def _stale(self, weights: Floats) -> Ints | None:
+    def _stale(self, weights: Floats, rough: bool) -> Ints | None:
         """The rows to redo; None for all."""
-        allowed = _STALE * self._weights + _SLIGHT * self._weights.mean()
+        of_own, of_mean = _ROUGHLY_STALE if rough else _STALE
+        allowed = of_own * self._weights + of_mean * self._weights.mean()
         rows = np.flatnonzero(~(np.abs(weights - self._weights) <= allowed))
         return rows if len(rows) < _MOST_REDONE * len(weights) else None
 

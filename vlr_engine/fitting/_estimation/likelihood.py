@@ -231,7 +231,7 @@ class Likelihood:
             loglik, gradient, block = scored(index)
             if updating and index < held:
                 known = self._memories[index].information
-                own, weights = known.updated(model, block.jacobian, block.weights)
+                own, weights = known.updated(model, block.jacobian, block.weights, self._rough)
                 block = block._replace(weights=weights)
             else:
                 own = weighted_products(None, block.weights, block.jacobian)

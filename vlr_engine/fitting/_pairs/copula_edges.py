@@ -62,7 +62,7 @@ class CopulaEdges(Source):
         model = state.point.model
         cost, taken = self._further if model.links else COPULA, len(model.links)
         numbers = sum(kind in COPULA_KINDS for kind in model.margins.kinds)
-        cost = cost._replace(most=cost.most * max(numbers / FEW_COLUMNS, 1))
+        cost = cost._replace(most=cost.most * max(numbers / FEW_COLUMNS, 1) ** 2)
         return state.judge.allowance(cost.among(rivals, taken))
 
     def _allowance_of(self, state: State, lead: Lead, candidates: int) -> float:

@@ -53,5 +53,5 @@ COPULA = Cost(0.3)
 """Its gain is the best of several families."""
 FURTHER_COPULA = COPULA._replace(most=1.7)
 """Without free terms, copulas must do all that slopes cannot, so one seldom comes alone."""
-FEW_COLUMNS = 20
-"""Among more continuous columns that ceiling rises in proportion, or chance edges would pour in."""
+FEW_COLUMNS = 35
+"""Among more continuous columns that ceiling rises with their pairs, or chance edges pour in."""

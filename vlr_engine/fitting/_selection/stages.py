@@ -22,6 +22,7 @@ from vlr_engine.model.settings import Settings
 from vlr_engine.tables._splitting.near_copies import near_copy_groups
 
 _NOTABLE_EFFECT = 1.25
+_MANY_PARAMETERS = 100  # with fewer, outlining the bends saves no time
 
 
 @dataclass
@@ -94,7 +95,7 @@ def follow_columns(work: Work) -> None:
 
 
 def outline_bends(work: Work) -> None:
-    if work.everything._rough:
+    if work.everything._rough and work.search.point.model.size > _MANY_PARAMETERS:
         work.search._outline()
 
 

@@ -69,6 +69,7 @@ class Selection:
         self._state: State | None = None
         self._shapes: Source | None = None
         self._bars: dict[Piece | Edge, _Bar] = {}
+        self._suits_outlines = False  # whether the prior was last adapted to them
         self._samples = samples
         self._drawn: _Drawn | None = None
 
@@ -177,6 +178,7 @@ class Selection:
         known = {bar.outline.piece: bar.outline for bar in self._bars.values() if bar.outline}
         for piece, outline in known.items():
             self._bars[outline.whole] = self._bars.pop(piece)._replace(outline=None)
+            self._suits_outlines = True
         return filled_in(model, prior, known) if known else (model, prior)
 
     def settle(self, likelihood: Likelihood, model: LogOdds, prior: Prior) -> None:
@@ -191,8 +193,8 @@ class Selection:
         tolerance = self._judge.last_tolerance(model, likelihood.cases)
         if likelihood._rough and (model.links or model.curves):  # exact steps are then only a check
             point = likelihood.at(model)
-            if model.curves:  # their priors have so far suited their outlines
-                self.prior = self.prior.adapted(point, 2)
+            if self._suits_outlines:
+                self.prior, self._suits_outlines = self.prior.adapted(point, 2), False
             model = maximise(likelihood.at, point, self.prior, tolerance).model
             tolerance *= _CHECK
         at, self.likelihood = partial(likelihood.at, exact=True), likelihood
