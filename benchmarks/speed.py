@@ -79,7 +79,7 @@ def hard(options: argparse.Namespace) -> None:
     for title, make, shape, models in (
         ("300 × 100", hard_tables.wide, (300, 100), (False, True)),
         ("300 × 1,000", hard_tables.wide, (300, 1000), (False, True)),
-        ("5,000 × 2,000", hard_tables.wide, (5000, 2000), (True,)),
+        ("5,000 × 2,000", hard_tables.wide, (5000, 2000), (False, True)),
         (
             "12,000 rows, one category of 500 labels",
             hard_tables.many_labels,

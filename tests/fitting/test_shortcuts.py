@@ -190,3 +190,9 @@ def test_heavy_weights_do_not_buy_a_step_for_every_row():
     X, y = rng.normal(size=(400, 2)), rng.random(400) < 0.5
     model = VineLogisticRegression(curves=True, max_trees=0).fit(X, y, np.full(400, 5000))
     assert 10 < len(model.model_.log_odds.curves) <= 22
+
+
+def test_a_long_table_finds_an_edge_that_gaussian_copulas_would_not_show():
+    draw = simulate(4, 20_000, 14, seed=3)
+    model = VineLogisticRegression().fit(draw.X[:10_000], draw.y[:10_000]).model_
+    assert {edge.key for edge in draw.edges} <= {edge.key for edge in model.log_odds.edges}

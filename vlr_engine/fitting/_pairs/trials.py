@@ -65,6 +65,11 @@ class Trials:
                 break
             gaussian = tried.get(lead) or self._from(lead, _GAUSSIANS, lead.strengths)
             best = _highest([best, self._with_best_families(gaussian)])
+        # Among many rows, tails alone can pay for an edge, and Gaussian copulas do not see them.
+        closest = min(leads, key=lambda lead: lead.rank)
+        if self._likelihood._rough and closest is not best.lead and not suffices(best.gain):
+            gaussian = self._from(closest, _GAUSSIANS, closest.within)
+            best = _highest([best, self._with_best_families(gaussian)])
         return best
 
     def with_shapes(self, lead: Lead, shapes: tuple[Shape, Shape]) -> Trial:
