@@ -21,7 +21,7 @@ from vlr_engine.model.structure import Edge
 
 _FIRST_ADAPTATIONS = 3
 _MISSES = 3
-_CHECK = 2
+_CHECK = 2  # times the tolerance, for exact steps after rough ones have converged
 _CLEAR = 15.0  # on a rough sample, an offer must pay by this much
 _OUTDATED = 0.8  # a sample is drawn anew when the deviance has fallen to this share
 
@@ -191,7 +191,7 @@ class Selection:
 
     def _last_fit(self, likelihood: Likelihood, model: LogOdds) -> Point:
         tolerance = self._judge.last_tolerance(model, likelihood.cases)
-        if likelihood._rough and (model.links or model.curves):  # exact steps are then only a check
+        if likelihood._rough and (model.links or model.curves):
             point = likelihood.at(model)
             if self._suits_outlines:
                 self.prior, self._suits_outlines = self.prior.adapted(point, 2), False
