@@ -52,7 +52,7 @@ class _Table:
         return place, slope
 
     def at(self, x: float) -> float:
-        """The very same value, for one number."""
+        """The function at one number, equal to the bit to its value in an array."""
         constant, linear, square = self._cells
         place = (x - self._start) * self._per_unit
         cell = int(place)

@@ -57,7 +57,7 @@ class Offer:
     pair: tuple[int, int] | None = None
     """The columns of a free term."""
     _outline: Outline | None = None
-    """If the piece in `model` is one."""
+    """The whole piece and how it was cut, if `model` has only its outline."""
 
     @property
     def net(self) -> float:

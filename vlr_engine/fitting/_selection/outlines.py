@@ -18,7 +18,7 @@ from vlr_engine.model.log_odds import LogOdds
 from vlr_engine.model.pieces import Curve, FreePair, Piece
 
 MOST_LOST = 2.0
-"""Of a piece's evidence, by its outline."""
+"""How much of a piece's evidence its outline may lack."""
 
 
 class Outline(NamedTuple):
@@ -29,7 +29,7 @@ class Outline(NamedTuple):
 
 
 def outlines(whole: Piece) -> Iterator[Outline]:
-    """Ever finer ones."""
+    """A bend's or free term's outlines, the coarsest first. Other pieces have none."""
     if isinstance(whole, FreePair):
         places = np.arange(whole.size).reshape(len(whole.first.heights), -1)
         for count in range(2, max(places.shape)):

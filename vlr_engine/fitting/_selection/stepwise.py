@@ -44,7 +44,7 @@ class _Bar(NamedTuple):
     step: int | None = None
     """An interaction's place in the path."""
     outline: Outline | None = None
-    """If the term is one."""
+    """The whole piece and how it was cut, if the term is only its outline."""
 
 
 class Selection:

@@ -154,7 +154,7 @@ class LogScaleFamily(Family):
         return Kernel(density[0], slopes, conditionals)
 
     def _safe(self, log_u: Floats, log_v: Floats, theta: float) -> tuple[Floats, Floats, float]:
-        """The same, in double precision unless single will do."""
+        """The arguments, raised to double precision unless single is safe at this parameter."""
         low, high = self._single_range
         if isinstance(log_u, float) or (low < theta < high and log_u.dtype == log_v.dtype):
             return log_u, log_v, theta
